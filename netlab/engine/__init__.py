@@ -1,0 +1,1 @@
+"""The solvers for size: compiled network simplex methods, HiGHS, and the exact lift."""

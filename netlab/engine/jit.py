@@ -1,0 +1,76 @@
+"""The one way to compile a kernel: numba, behind a cache that cannot go stale.
+
+numba's own cache watches only the file of the function it stores, although the machine code
+holds every callee and every global constant. Here the key covers all of those.
+"""
+
+import contextlib
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+import numba
+from numba.core.caching import FunctionCache
+
+from netlab.engine.progress import notice
+
+
+def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+    """Compile on first call. Use as ``@kernel``, or ``@kernel(**options)`` with numba's options.
+
+    Division by zero gives inf or nan, as in NumPy. The cache lives in ``NUMBA_CACHE_DIR``, beside
+    the source or in the user's cache folder, whichever is writable first; with none of them, each
+    process compiles for itself.
+    """
+    if function is None:
+        return functools.partial(kernel, **options)
+    defaults = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled = numba.njit(**defaults | options)(function)
+    with contextlib.suppress(RuntimeError):  # no folder is writable
+        compiled._cache = _Cache(function)
+    return compiled
+
+
+class _Cache(FunctionCache):
+    """A cache whose failures, from a damaged file to a full disk, only cost a compilation."""
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        sources = "".join(_reachable(self._py_func, {}).values())
+        return super()._index_key(sig, codegen), hashlib.sha256(sources.encode()).hexdigest()
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            found = super().load_overload(sig, target_context)
+        except Exception:  # unpickling a damaged file can raise anything
+            found = None
+            with contextlib.suppress(OSError):
+                self.flush()
+        if found is None:
+            notice("netlab: compiling the network engine; this happens once")
+        return found
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(sig, data)
+
+
+def _reachable(function: Any, found: dict[Any, str]) -> dict[Any, str]:
+    """Add to `found` the source of `function`, of all that it calls, and the constants they read."""
+    found[function] = inspect.getsource(function)
+    names = function.__code__.co_names
+    scopes = [function.__globals__]
+    scopes += [vars(module) for module in map(scopes[0].get, names) if _is_ours(module)]
+    for name, value in ((n, scope[n]) for scope in scopes for n in names if n in scope):
+        callee = getattr(value, "py_func", value)
+        if isinstance(value, int | float | tuple):
+            found[function] += f"{name}={value!r}"
+        elif inspect.isfunction(callee) and callee not in found:
+            _reachable(callee, found)
+    return found
+
+
+def _is_ours(module: Any) -> bool:
+    return isinstance(module, ModuleType) and module.__name__.startswith("netlab")
