@@ -1,0 +1,59 @@
+"""Linear programming and network flows in exact arithmetic, with a certificate for every answer."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .core.errors import InputError, InputWarning, NetlabError, SolverError
+from .core.flow import FlowProblem, SideConstraint
+from .core.program import LinearProgram
+from .core.solution import Solution
+from .core.synthesis import SynthesisProblem
+from .core.verify import verify
+from .solve import solve
+
+if TYPE_CHECKING:
+    from .compat import linprog, network_simplex
+    from .display import draw
+    from .formats import read, write
+    from .papers.bordering import is_extreme
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "FlowProblem",
+    "InputError",
+    "InputWarning",
+    "LinearProgram",
+    "NetlabError",
+    "SideConstraint",
+    "Solution",
+    "SolverError",
+    "SynthesisProblem",
+    "draw",
+    "is_extreme",
+    "linprog",
+    "network_simplex",
+    "read",
+    "solve",
+    "verify",
+    "write",
+]
+
+_ON_FIRST_USE = {
+    "draw": "display",
+    "is_extreme": "papers.bordering",
+    "linprog": "compat",
+    "network_simplex": "compat",
+    "read": "formats",
+    "write": "formats",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _ON_FIRST_USE:
+        raise AttributeError(f"module 'netlab' has no attribute {name!r}")
+    return getattr(import_module(f"netlab.{_ON_FIRST_USE[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

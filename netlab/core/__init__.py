@@ -1,0 +1,1 @@
+"""Exact numbers, the three problem types, solutions and their checker."""

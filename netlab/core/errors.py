@@ -1,0 +1,26 @@
+"""The one family of errors. Infeasible and unbounded are results, never errors."""
+
+
+class NetlabError(Exception):
+    """Base of every error that netlab raises on purpose."""
+
+
+class InputError(NetlabError, ValueError):
+    """The input cannot be used; the message names the place and the cause."""
+
+
+class SolverError(NetlabError, RuntimeError):
+    """A method could not produce an answer that passes the check."""
+
+
+class InputWarning(UserWarning):
+    """The input was read, but by a convention that the user should know about."""
+
+
+def brief(value: object, width: int = 60) -> str:
+    """The repr of a user's value, cut to fit in a message."""
+    try:
+        text = repr(value)
+    except ValueError:  # an integer past Python's digit limit
+        text = f"a very long {type(value).__name__}"
+    return text if len(text) <= width else text[: width - 3] + "..."

@@ -1,0 +1,146 @@
+"""The checker's two kinds of arithmetic on whole vectors: exact, and float with error sizes.
+
+Both tell how far each entry is from zero through ``level``: exact entries give their sign, float
+entries their value relative to the terms that were added to make them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpz
+
+from .matrix import Matrix
+from .numbers import from_fmpq, to_fraction
+from .vector import Vector, objects
+
+
+def _bits(tops: np.ndarray) -> int:
+    """A bound on the entries' length, if they are machine integers; otherwise a large number."""
+    if tops.dtype == object:
+        return 64
+    return max(int(tops.max(initial=0)), -int(tops.min(initial=0))).bit_length()
+
+
+def _times(tops: np.ndarray, factor: Any) -> np.ndarray:
+    if factor == 1:
+        return tops
+    if _bits(tops) + factor.bit_length() < 62:
+        return tops * int(factor)
+    product, used = np.zeros(len(tops), dtype=object), np.flatnonzero(tops)
+    product[used] = tops[used].astype(object) * objects([fmpz(factor)])
+    return product
+
+
+@dataclass
+class Exact:
+    """The vector ``tops / bottom``. Machine integers are used only where they cannot overflow."""
+
+    tops: np.ndarray
+    bottom: Any = 1
+
+    @classmethod
+    def given(cls, data: Vector) -> "Exact":
+        return cls(*data.scaled)
+
+    @classmethod
+    def claimed(cls, values: Sequence[Any], place: str) -> "Exact":
+        if not all(issubclass(kind, Fraction) or kind is int for kind in set(map(type, values))):
+            values = [to_fraction(value, f"{place}[{k}]") for k, value in enumerate(values)]
+        tops = list(map(attrgetter("numerator"), values))
+        bottoms = list(map(attrgetter("denominator"), values))
+        distinct = {bottom: fmpz(int(bottom)) for bottom in set(bottoms)}
+        common, longest = fmpz(1), max(distinct.values(), default=fmpz(1)).bit_length()
+        for bottom in sorted(distinct.values(), reverse=True):
+            if common % bottom:
+                common = common.lcm(bottom)
+            if common.bit_length() > 4 * longest + 2000:  # unrelated denominators: keep them apart
+                return cls(objects(fmpq(int(p), distinct[q]) for p, q in zip(tops, bottoms)))
+        if common == 1 and min(tops, default=0) > -(2**62) and max(tops, default=0) < 2**62:
+            return cls(np.array(tops, dtype=np.int64))
+        factor = {key: common // bottom for key, bottom in distinct.items()}
+        return cls(objects(factor[q] * int(p) if p else 0 for p, q in zip(tops, bottoms)), common)
+
+    def __neg__(self) -> "Exact":
+        return Exact(-self.tops, self.bottom)
+
+    def __sub__(self, other: "Exact") -> "Exact":
+        common = fmpz(self.bottom).lcm(other.bottom)
+        left = _times(self.tops, common // self.bottom)
+        right = _times(other.tops, common // other.bottom)
+        if max(_bits(left), _bits(right)) > 61:
+            left, right = left.astype(object), right.astype(object)
+        return Exact(left - right, common)
+
+    def through(self, A: Matrix, transposed: bool = False) -> "Exact":
+        """``A @ self``, or ``A.T @ self``."""
+        data, bottom = A.data.scaled
+        source, target = (A.entry_rows, A.indices) if transposed else (A.indices, A.entry_rows)
+        used = np.flatnonzero((self.tops != 0)[source])
+        data, tops = data[used], self.tops[source[used]]
+        if _bits(data) + _bits(tops) + len(used).bit_length() > 62:
+            data, tops = data.astype(object), tops.astype(object)
+        sums = np.zeros(A.shape[transposed], dtype=data.dtype)
+        np.add.at(sums, target[used], data * tops)
+        return Exact(sums, self.bottom * bottom)
+
+    def dot(self, data: Vector, offset: Fraction = Fraction(0)) -> "Exact":
+        """``data @ self + offset`` as a vector of one entry. Infinities in data count as 0."""
+        tops, bottom = data.scaled
+        used = np.flatnonzero((tops != 0) & (self.tops != 0))
+        total = np.dot(tops[used].astype(object), self.tops[used].astype(object))
+        shift = fmpq(offset.numerator, offset.denominator)
+        return Exact(objects([fmpq(total) / (self.bottom * bottom) + shift]))
+
+    @property
+    def level(self) -> np.ndarray:
+        return (self.tops > 0).astype(float) - (self.tops < 0)
+
+    def __getitem__(self, index: int) -> Fraction:
+        top = self.tops[index]
+        return from_fmpq(fmpq(top if isinstance(top, fmpq) else int(top)) / self.bottom)
+
+
+@dataclass
+class Rounded:
+    """Float values, and for each the size of the terms behind it."""
+
+    values: np.ndarray
+    sizes: np.ndarray
+
+    @classmethod
+    def given(cls, data: Vector) -> "Rounded":
+        values = np.where(data.finite, data.floats, 0.0)
+        return cls(values, np.abs(values))
+
+    @classmethod
+    def claimed(cls, values: Sequence[Any], place: str) -> "Rounded":
+        """A solver's entry carries noise from the larger entries, hence the floor on its size."""
+        floats = Vector.of(values, place).floats
+        largest = np.abs(floats).max(initial=0)
+        return cls(floats, np.abs(floats) + max(min(1.0, largest), 1e-4 * largest))
+
+    def __neg__(self) -> "Rounded":
+        return Rounded(-self.values, self.sizes)
+
+    def __sub__(self, other: "Rounded") -> "Rounded":
+        return Rounded(self.values - other.values, self.sizes + other.sizes)
+
+    def through(self, A: Matrix, transposed: bool = False) -> "Rounded":
+        matrix = A.floats.T if transposed else A.floats
+        return Rounded(matrix @ self.values, abs(matrix) @ self.sizes)
+
+    def dot(self, data: Vector, offset: Fraction = Fraction(0)) -> "Rounded":
+        terms = Rounded.given(data).values * self.values
+        shift = Vector.of([offset]).floats
+        return Rounded(terms.sum() + shift, np.abs(terms).sum() + np.abs(shift))
+
+    @property
+    def level(self) -> np.ndarray:
+        return self.values / np.maximum(self.sizes, 5e-324)
+
+    def __getitem__(self, index: int) -> float:
+        return float(self.values[index])

@@ -1,0 +1,191 @@
+"""The one result type."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from .numbers import reduced, to_float, to_short_text
+from .view import Viewable
+
+Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
+Labelled = dict[Hashable, Any] | None
+
+
+class State(IntEnum):
+    """Where a variable, or a row's value, stands in a basis."""
+
+    LOWER = 0
+    BASIC = 1
+    UPPER = 2
+    ZERO = 3  # nonbasic and free
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """An int8 ``State`` for each column and row. As many are basic as there are rows."""
+
+    columns: np.ndarray
+    rows: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Viewable):
+    """An answer and its proof. Vectors follow the order of ``problem.to_lp()``.
+
+    ==========  ================  =============  =========================================
+    status      x                 objective      certificate
+    ==========  ================  =============  =========================================
+    optimal     an optimum        its value      the dual values, the same as ``duals``
+    infeasible  None              None           a Farkas vector, an entry for each row
+    unbounded   a feasible point  None           an improving ray, an entry for each column
+    stopped     feasible or None  its value      None, or dual values that prove ``bound``
+    ==========  ================  =============  =========================================
+
+    A Farkas vector y weights each row's lower limit where y > 0 and its upper limit where y < 0;
+    the sum exceeds every value that ``y·A x`` takes within the bounds on x.
+
+    Exact vectors are tuples of Fractions; otherwise they are read-only float arrays.
+    """
+
+    status: Status
+    objective: Any = None
+    x: Any = None
+    duals: Any = None
+    certificate: Any = None
+    method: str = ""
+    exact: bool = True
+    steps: tuple[Any, ...] = ()
+    bound: Any = None
+    """For "stopped": a proven limit on the optimum, from the side opposite to ``objective``."""
+    iterations: int = 0
+    message: str = ""
+    basis: Basis | None = None
+    detail: Any = None
+    """The method's own last state, such as its tableau or its support."""
+    problem: Any = None
+    report: Any = field(default=None, init=False)
+    """What ``verify`` found when ``solve`` checked this answer, with its residuals."""
+
+    _view = "problems:solution"
+
+    def __post_init__(self) -> None:
+        if self.certificate is None and self.status in ("optimal", "stopped"):
+            object.__setattr__(self, "certificate", self.duals)
+        shared = self.certificate is self.duals
+        for name in ("x", "duals") if shared else ("x", "duals", "certificate"):
+            object.__setattr__(self, name, _frozen(getattr(self, name), self.exact))
+        if shared:
+            object.__setattr__(self, "certificate", self.duals)
+        for name in ("objective", "bound"):
+            object.__setattr__(self, name, _printable(getattr(self, name), self.exact))
+        object.__setattr__(self, "steps", tuple(self.steps))
+
+    def to_floats(self) -> "Solution":
+        """The same answer with every number rounded to a float."""
+        if not self.exact:
+            return self
+
+        def rounded(values: Any) -> Any:
+            return None if values is None else [to_float(value) for value in values]
+
+        certificate = None if self.certificate is self.duals else rounded(self.certificate)
+        x, duals = rounded(self.x), rounded(self.duals)
+        return replace(self, exact=False, x=x, duals=duals, certificate=certificate)
+
+    @property
+    def gap(self) -> Any:
+        """A proven limit on the distance from ``objective`` to the optimum, if one is known."""
+        if self.status == "optimal":
+            return self.objective - self.objective
+        if self.objective is None or self.bound is None:
+            return None
+        return abs(self.objective - self.bound)
+
+    def _labelled(self, name: str, values: Any) -> Any:
+        reader = getattr(self.problem, f"read_{name}", None)
+        if reader is None:
+            raise AttributeError(f"a solution of a {type(self.problem).__name__} has no {name}")
+        if values is None:
+            return None
+        return reader(values.tolist() if isinstance(values, np.ndarray) else values)
+
+    @cached_property
+    def values(self) -> Labelled:
+        """x by variable name."""
+        return None if self.x is None else dict(zip(self.problem.to_lp().names, self.x))
+
+    @cached_property
+    def prices(self) -> Labelled:
+        """Dual values by row name."""
+        return None if self.duals is None else dict(zip(self.problem.to_lp().row_names, self.duals))
+
+    @cached_property
+    def flows(self) -> Labelled:
+        """Flow entering each arc, by edge; with commodities, by (edge, commodity)."""
+        return self._labelled("flows", self.x)
+
+    @cached_property
+    def supplies(self) -> Labelled:
+        """Output of each node with ``available``, or of each producer in synthesis."""
+        return self._labelled("supplies", self.x)
+
+    @cached_property
+    def potentials(self) -> Labelled:
+        """The price of more demand, by node or by (node, commodity); λ in synthesis."""
+        return self._labelled("potentials", self.duals)
+
+    @cached_property
+    def side_duals(self) -> tuple[Any, ...] | None:
+        """The dual value of each side constraint, in the order given."""
+        return self._labelled("side_duals", self.duals)
+
+    @cached_property
+    def capacity_duals(self) -> Labelled:
+        """With commodities: the dual value of each finite shared capacity, by edge."""
+        return self._labelled("capacity_duals", self.duals)
+
+    @cached_property
+    def resource(self) -> Labelled:
+        """In synthesis: the resource invested, by edge and by producer."""
+        return self._labelled("resource", self.x)
+
+    @cached_property
+    def mu(self) -> Labelled:
+        """In synthesis: μ, the resource that a free unit of capacity would save."""
+        return self._labelled("mu", self.duals)
+
+    @cached_property
+    def cut(self) -> Any:
+        """In infeasible synthesis: nodes that need more than can ever reach them."""
+        return self._labelled("cut", self.certificate if self.status == "infeasible" else None)
+
+    def __repr__(self) -> str:
+        parts = [str(self.status)]
+        for name in ("objective", "bound"):
+            if getattr(self, name) is not None:
+                parts.append(f"{name} {to_short_text(getattr(self, name))}")
+        return f"<Solution: {', '.join(parts)}, by {self.method or 'an unnamed method'}>"
+
+
+def _printable(value: Any, exact: bool) -> Any:
+    if not exact and isinstance(value, int | Fraction | np.number):
+        return to_float(value)  # type: ignore[arg-type]
+    if type(value) in (int, Fraction):
+        return reduced(value.numerator, value.denominator)
+    return value
+
+
+def _frozen(values: Any, exact: bool) -> Any:
+    """Floats as a read-only array. An exact tuple is kept as it is; other sequences are tidied."""
+    if values is None or (exact and isinstance(values, tuple)):
+        return values
+    if exact:
+        return tuple(_printable(value, True) for value in values)
+    array = np.asarray(values, dtype=float) + 0.0
+    array.flags.writeable = False
+    return array

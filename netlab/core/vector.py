@@ -1,0 +1,231 @@
+"""Exact vectors, held as float arrays and made exact only on demand."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, brief
+from .numbers import Bound, reduced, to_bound, to_float, to_fmpq, to_short_text
+
+_WHOLE = 2**53  # floats hold, and print, every integer up to here
+
+Place = str | Callable[[int], str]
+"""What an error calls an entry: an argument's name, or a function of the entry's index."""
+
+
+def objects(values: Iterable[Any]) -> np.ndarray:
+    """A one-dimensional array of Python objects."""
+    return np.fromiter(values, dtype=object)
+
+
+class Vector(Sequence[Any]):
+    """An immutable sequence of Fractions, with the floats ``inf`` and ``-inf`` for no bound.
+
+    ``floats`` holds the nearest floats. Each stands for the decimal that it prints as, except
+    where ``extra``, an object array, has a Fraction instead of None. Build one with ``Vector.of``.
+    """
+
+    def __init__(self, floats: np.ndarray, extra: np.ndarray | None = None) -> None:
+        self.floats = np.ascontiguousarray(floats, dtype=float)
+        self.floats.flags.writeable = False
+        self.extra = extra if extra is not None and np.not_equal(extra, _NONE).any() else None
+
+    @classmethod
+    def of(cls, values: Any, place: Place = "the vector", allow: float | None = 0) -> "Vector":
+        """Read numbers of any kind. ``allow`` is the one infinity accepted; None accepts both."""
+        name = place if callable(place) else lambda i: f"{place}[{i}]"
+        if isinstance(values, Vector):
+            vector = values
+        elif (floats := _plain_floats(values)) is not None:
+            vector = cls(floats)
+        else:
+            vector = cls._of_exact(_read_each(values, name))
+        for i in np.flatnonzero(~np.isfinite(vector.floats) & (vector.floats != allow)):
+            if math.isnan(value := vector.floats[i]):
+                raise InputError(f"{name(int(i))} is NaN")
+            if allow is not None:
+                wanted = f"finite or {allow}" if allow else "finite"
+                raise InputError(f"{name(int(i))} is {value}, but must be {wanted}")
+        return vector
+
+    @classmethod
+    def _of_exact(cls, numbers: Sequence[Bound]) -> "Vector":
+        floats = np.array([to_float(number) for number in numbers], dtype=float)
+        return cls(floats, objects(None if _prints_as(n) else n for n in numbers))
+
+    @classmethod
+    def full(cls, size: int, value: float = 0.0) -> "Vector":
+        return cls(np.full(size, value, dtype=float))
+
+    @classmethod
+    def join(cls, *parts: "Vector") -> "Vector":
+        floats = np.concatenate([part.floats for part in parts])
+        if all(part.extra is None for part in parts):
+            return cls(floats)
+        extras = [np.full(len(p), None) if p.extra is None else p.extra for p in parts]
+        return cls(floats, np.concatenate(extras))
+
+    def take(self, index: Any) -> "Vector":
+        """The entries that a slice, a mask or an array of positions selects."""
+        return Vector(self.floats[index], None if self.extra is None else self.extra[index])
+
+    def where(self, mask: np.ndarray, other: "Vector") -> "Vector":
+        """This vector's entries where the mask holds, the other's elsewhere."""
+        return Vector.join(self, other).take(np.arange(len(self)) + len(self) * ~mask)
+
+    def map(self, function: Callable[[Any], Any]) -> "Vector":
+        """Apply an exact function, once for each distinct entry."""
+        values, index = self.distinct()
+        return Vector._of_exact([to_bound(function(value)) for value in values]).take(index)
+
+    def distinct(self) -> tuple[list[Bound], np.ndarray]:
+        """Exact values, with few repeats, and each entry's position among them."""
+        floats, index = np.unique(self.floats, return_inverse=True)
+        values = [_from_float(value) for value in floats.tolist()]
+        if self.extra is not None:
+            seen: dict[int, int] = {}
+            for i in np.flatnonzero(np.not_equal(self.extra, _NONE)).tolist():
+                index[i] = seen.setdefault(id(self.extra[i]), len(values))
+                if index[i] == len(values):
+                    values.append(self.extra[i])
+        return values, index
+
+    @cached_property
+    def finite(self) -> np.ndarray:
+        return np.isfinite(self.floats)
+
+    @cached_property
+    def exact(self) -> np.ndarray:
+        """The entries as a read-only object array of Fractions and infinities."""
+        values, index = self.distinct()
+        array = objects(values)[index]
+        array.flags.writeable = False
+        return array
+
+    def to_fmpq(self) -> np.ndarray:
+        """The entries as a new object array of FLINT rationals, with None for an infinity."""
+        values, index = self.distinct()
+        return objects(None if isinstance(v, float) else to_fmpq(v) for v in values)[index]
+
+    @cached_property
+    def scaled(self) -> tuple[np.ndarray, int]:
+        """Integers (int64 if they fit, else Python's) and their denominator; infinities give 0."""
+        if self.extra is None:
+            floats = np.where(self.finite, self.floats, 0.0)
+            largest = float(np.abs(floats).max(initial=0))
+            for scale in (10**places for places in range(7)):
+                if largest * scale > (_WHOLE if scale == 1 else 1e15):
+                    break
+                whole = np.rint(floats * scale)
+                if np.array_equal(whole / scale, floats):
+                    return whole.astype(np.int64), scale
+        values, index = self.distinct()
+        numbers = [Fraction(0) if isinstance(v, float) else v for v in values]
+        scale = math.lcm(*(v.denominator for v in numbers))
+        tops = [v.numerator * (scale // v.denominator) for v in numbers]
+        fits = max(map(abs, tops), default=0) < 2**62
+        return (np.array(tops, dtype=np.int64) if fits else objects(tops))[index], scale
+
+    def less(self, other: "Vector") -> np.ndarray:
+        """The mask of entries that are exactly below the other vector's."""
+        mask = self.floats < other.floats
+        if self.extra is not None or other.extra is not None:
+            ties = np.flatnonzero(self.floats == other.floats)
+            mask[ties] = self.take(ties).exact < other.take(ties).exact
+        return mask
+
+    def equal(self, other: "Vector") -> np.ndarray:
+        """The mask of entries that exactly equal the other vector's."""
+        return ~(self.less(other) | other.less(self))
+
+    @cached_property
+    def signs(self) -> np.ndarray:
+        zero = Vector.full(len(self))
+        return zero.less(self).astype(np.int8) - self.less(zero)
+
+    def __neg__(self) -> "Vector":
+        return Vector(0.0 - self.floats) if self.extra is None else self.map(lambda v: -v)
+
+    def __len__(self) -> int:
+        return len(self.floats)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return self.take(index)
+        if "exact" in self.__dict__ or len(self) <= 10_000:
+            return self.exact[index]
+        return self.take([index]).exact[0]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.exact)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self.exact if dtype is object else self.floats, dtype=dtype)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Vector):
+            return len(self) == len(other) and bool(self.equal(other).all())
+        return isinstance(other, list | tuple) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        shown = ", ".join(to_short_text(value) for value in self[:20])
+        return f"[{shown}{', ...' if len(self) > 20 else ''}]"
+
+
+_NONE: Any = None
+
+
+def _from_float(value: float) -> Bound:
+    return reduced(int(value)) if value.is_integer() and abs(value) <= _WHOLE else to_bound(value)
+
+
+def _prints_as(number: Bound) -> bool:
+    """Whether the nearest float is sure to print as this very number."""
+    if isinstance(number, float):
+        return True
+    top, bottom = abs(number.numerator), number.denominator
+    if bottom == 1:
+        return top <= _WHOLE
+    return bottom <= 10**15 and 10**15 % bottom == 0 and _from_float(to_float(number)) == number
+
+
+def _plain_floats(values: Any) -> np.ndarray | None:
+    """A float copy of a flat array or list of machine numbers, if that loses nothing."""
+    if isinstance(values, list | tuple):
+        kinds = set(map(type, values))
+        if not kinds <= {int, float, np.float64, np.int64}:
+            return None
+        try:
+            floats = np.array(values, dtype=float)
+        except OverflowError:
+            return None
+        large = np.isfinite(floats) & (np.abs(floats) >= _WHOLE)
+        return floats if kinds <= {float, np.float64} or not large.any() else None
+    if not isinstance(values, np.ndarray) or values.ndim != 1:
+        return None
+    if values.dtype == np.float64:
+        return np.array(values)
+    if values.dtype.kind == "f" and values.itemsize < 8:
+        return values.astype(str).astype(float)
+    if values.dtype.kind in "iub" and (
+        not len(values) or -_WHOLE <= int(values.min()) <= int(values.max()) <= _WHOLE
+    ):
+        return values.astype(float)
+    return None
+
+
+def _read_each(values: Any, name: Callable[[int], str]) -> list[Bound]:
+    if isinstance(values, str | bytes | Mapping | set) or not np.iterable(values):
+        whole = name(0).removesuffix("[0]")
+        raise InputError(f"{whole} must be a sequence of numbers, not {brief(values)}")
+    numbers = []
+    for i, value in enumerate(values):
+        try:
+            numbers.append(to_bound(value))
+        except InputError:
+            to_bound(value, name(i))  # raises again, now naming the place
+    return numbers

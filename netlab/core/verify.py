@@ -1,0 +1,249 @@
+"""The checker. It trusts no solver and shares no code with one.
+
+Write the problem as a minimisation and let d = c - Aᵀy. For any y, a feasible x costs
+y·Ax + d·x, and each term is least at a limit of its row or variable. The sum of those least terms
+is the *dual value* of y. So x is optimal if every term is at its least, and the problem is
+infeasible if the dual value is positive when c = 0.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, brief
+from .numbers import to_short_text
+from .program import LinearProgram
+from .quantities import Exact, Rounded
+from .solution import Solution
+from .vector import Vector
+from .view import Viewable
+
+TOLERANCE = 1e-9
+"""For float answers: the largest violation allowed, relative to the terms that make it up."""
+
+_ROUNDING = 1e-13  # a float inequality must hold by this much, relatively, to count as strict
+_LISTED = 10
+
+_PROOFS = {
+    "optimal": "x is feasible, and the dual values prove that nothing feasible is better",
+    "infeasible": "the Farkas vector adds the constraints up to a contradiction",
+    "unbounded": "x is feasible, and along the ray it stays feasible and improves for ever",
+    "stopped": "what the answer states holds, but it does not claim an optimum",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Viewable):
+    """Truthy when the answer is proven; otherwise ``violations`` names each failed condition.
+
+    For a float answer, ``residuals`` has the largest relative violation of each condition.
+    """
+
+    claim: str
+    exact: bool
+    violations: tuple[str, ...]
+    residuals: Mapping[str, float] = field(default_factory=dict)
+
+    _view = "problems:report"
+
+    def __bool__(self) -> bool:
+        return not self.violations
+
+    def __repr__(self) -> str:
+        if self.violations:
+            return "\n  - ".join([f"NOT verified as {self.claim}:", *self.violations])
+        how = "exactly" if self.exact else "in floating point"
+        return f"verified {how}: {_PROOFS.get(self.claim, self.claim)}"
+
+
+def verify(problem: Any, solution: Solution, *, tolerance: float = TOLERANCE) -> Report:
+    """Check an answer against the problem's own data. An exact answer gets no tolerance."""
+    if not hasattr(problem, "to_lp"):
+        raise InputError(f"verify needs a netlab problem first, not {brief(problem)}")
+    if not hasattr(solution, "status"):
+        raise InputError(f"verify needs a Solution second, not {brief(solution)}")
+    exact = getattr(solution, "exact", True)
+    check = _Check(problem.to_lp(), exact, tolerance)
+    try:
+        if solution.status not in _PROOFS:
+            raise InputError(f"status is {brief(solution.status)}, not one of {', '.join(_PROOFS)}")
+        with np.errstate(all="ignore"):
+            getattr(check, solution.status)(solution)
+    except InputError as error:
+        check.violations.append(f"form: {error}")
+    return Report(solution.status, exact, tuple(check.violations), check.residuals)
+
+
+def certified(problem: Any, solution: Solution) -> Solution:
+    """The solution with its ``problem`` and its ``report`` filled in, checking it at most once."""
+    if solution.problem is not problem or solution.report is None:
+        solution = replace(solution, problem=problem)
+        object.__setattr__(solution, "report", verify(problem, solution))
+    return solution
+
+
+def feasibility(problem: Any, x: Any) -> Report:
+    """Check exactly that x, in the order of ``to_lp()``, satisfies every row and bound."""
+    check = _Check(problem.to_lp(), True, 0)
+    check.feasible(check.read(x, "x", 1))
+    return Report("x is feasible", True, tuple(check.violations))
+
+
+@dataclass
+class _Limits:
+    """The rows, or the variables: things that must lie between two limits."""
+
+    noun: str
+    names: Callable[[], tuple[str, ...]]
+    lower: Vector
+    upper: Vector
+
+    def __call__(self, index: int) -> str:
+        return f"{self.noun} {self.names()[index]}"
+
+    def sides(self) -> tuple[tuple[str, Vector, int], ...]:
+        return ("lower", self.lower, 1), ("upper", self.upper, -1)
+
+
+class _Check:
+    def __init__(self, lp: LinearProgram, exact: bool, tolerance: float) -> None:
+        self.lp, self.exact = lp, exact
+        self.kind: Any = Exact if exact else Rounded
+        self.tolerance, self.margin = (0.0, 0.0) if exact else (tolerance, _ROUNDING)
+        self.rows = _Limits("row", lambda: lp.row_names, lp.row_lower, lp.row_upper)
+        self.columns = _Limits("variable", lambda: lp.names, lp.lower, lp.upper)
+        self.violations: list[str] = []
+        self.residuals: dict[str, float] = {}
+
+    def optimal(self, s: Solution) -> None:
+        x, y = self.read(s.x, "x", 1), self.read(s.duals, "duals", 0)
+        rooms = self.feasible(x)
+        self.objective(s, x)
+        self.same_certificate(s)
+        for (limits, price), room in zip(self.prices(y, self.lp.sign, self.lp.c), rooms):
+            level = price.level
+            for (side, limit, sign), gap in zip(limits.sides(), room):
+                self.require(
+                    "complementary slackness",
+                    np.where(limit.finite, np.minimum(sign * level, gap), 0),
+                    "{} has a nonzero price, but is not at its " + side + " limit",
+                    limits,
+                )
+
+    def infeasible(self, s: Solution) -> None:
+        self.absent(s, "x", "objective", "duals")
+        y = self.read(s.certificate, "the Farkas vector", 0)
+        if any(limits.upper.less(limits.lower).any() for limits in (self.rows, self.columns)):
+            return  # a lower limit above its upper limit is a contradiction by itself
+        value = self.dual_value(self.prices(y, 1, Vector.full(len(self.lp.c))))
+        if not value.level[0] > self.margin:
+            excess = to_short_text(value[0])
+            self.violations.append(
+                f"contradiction: the rows add up to {excess} <= 0, which is true"
+            )
+
+    def unbounded(self, s: Solution) -> None:
+        self.absent(s, "objective", "duals")
+        self.feasible(self.read(s.x, "x", 1))
+        ray = self.read(s.certificate, "the ray", 1)
+        for limits, change in (self.rows, ray.through(self.lp.A)), (self.columns, ray):
+            for side, limit, sign in limits.sides():
+                excess = np.where(limit.finite, -sign * change.level, 0)
+                self.require("ray", excess, "it takes {} past its " + side + " limit", limits)
+        if not -self.lp.sign * ray.dot(self.lp.c).level[0] > self.margin:
+            self.violations.append("ray: it does not improve the objective")
+
+    def stopped(self, s: Solution) -> None:
+        if s.x is None:
+            self.absent(s, "objective")
+        else:
+            x = self.read(s.x, "x", 1)
+            self.feasible(x)
+            self.objective(s, x)
+        if s.bound is not None or s.duals is not None:
+            sign, y = self.lp.sign, self.read(s.duals, "duals", 0)
+            self.same_certificate(s)
+            value = self.dual_value(self.prices(y, sign, self.lp.c))
+            if s.bound is not None:
+                value = (value if sign > 0 else -value) - self.number(-self.lp.constant, "constant")
+                excess = sign * (self.number(s.bound, "bound") - value).level
+                proven = to_short_text(value[0])
+                self.require("bound", excess, f"the dual values prove only {proven}")
+
+    def feasible(self, x: Any) -> list[list[np.ndarray]]:
+        """Check x, and return the room to each limit: rows then variables, lower then upper."""
+        rooms: list[list[np.ndarray]] = []
+        for limits, value in (self.rows, x.through(self.lp.A)), (self.columns, x):
+            rooms.append([])
+            for side, limit, sign in limits.sides():
+                room = np.zeros(len(limit))
+                if limit.finite.any():
+                    room = sign * limit.finite * (value - self.kind.given(limit)).level
+                rooms[-1].append(room)
+                where = "below" if sign > 0 else "above"
+                text = "{} is {}, " + f"{where} its {side} limit " + "{}"
+                self.require("primal feasibility", -room, text, limits, value, limit)
+        return rooms
+
+    def prices(self, y: Any, sign: int, c: Vector) -> list[tuple[_Limits, Any]]:
+        """The prices of rows and variables as in a minimisation, checked for their signs."""
+        d = self.kind.given(c) - y.through(self.lp.A, transposed=True)
+        prices = [(self.rows, y), (self.columns, d)]
+        prices = [(limits, price if sign > 0 else -price) for limits, price in prices]
+        for limits, price in prices:
+            level = price.level
+            for side, limit, direction in limits.sides():
+                excess = np.where(limit.finite, 0, direction * level)
+                text = (
+                    "the price of {} has the sign of a binding " + f"{side} limit, but it has none"
+                )
+                self.require("dual feasibility", excess, text, limits)
+        return prices
+
+    def dual_value(self, prices: list[tuple[_Limits, Any]]) -> Any:
+        row, column = (p.dot(limits.lower.where(p.level > 0, limits.upper)) for limits, p in prices)
+        return row - (-column)
+
+    def objective(self, s: Solution, x: Any) -> None:
+        value = x.dot(self.lp.c, self.lp.constant)
+        claimed = self.number(s.objective, "objective")
+        text = f"x gives {to_short_text(value[0])}, not {to_short_text(claimed[0])}"
+        self.require("objective", np.abs((value - claimed).level), text)
+
+    def same_certificate(self, s: Solution) -> None:
+        if s.certificate is not s.duals:
+            self.read(s.certificate, "certificate", 0)
+            if Vector.of(s.certificate) != Vector.of(s.duals):
+                self.violations.append("certificate: it differs from the dual values")
+
+    def absent(self, s: Solution, *names: str) -> None:
+        for name in names:
+            if getattr(s, name) is not None:
+                self.violations.append(f"form: this answer can have no {name}, but states one")
+
+    def number(self, value: Any, place: str) -> Any:
+        return self.kind.given(Vector.of([value], lambda _: place))
+
+    def read(self, values: Any, place: str, axis: int) -> Any:
+        if isinstance(values, str | Mapping) or not hasattr(values, "__len__"):
+            raise InputError(f"{place} must be a sequence of numbers, not {brief(values)}")
+        if len(values) != self.lp.shape[axis]:
+            wanted = f"{self.lp.shape[axis]} {('rows', 'variables')[axis]}"
+            raise InputError(f"{place} has {len(values)} entries, but the problem has {wanted}")
+        return self.kind.claimed(values, place)
+
+    def require(
+        self, condition: str, excess: np.ndarray, text: str, name: Any = str, *values: Any
+    ) -> None:
+        """Record each positive excess, with the entry's name and values put into the text."""
+        if not self.exact:
+            worst = np.max(excess, initial=self.residuals.get(condition, 0.0))
+            self.residuals[condition] = float(worst) + 0.0
+        failed = np.flatnonzero(~(excess <= self.tolerance)).tolist()  # NaN fails too
+        for k in failed[:_LISTED]:
+            shown = (to_short_text(value[k]) for value in values)
+            self.violations.append(f"{condition}: {text.format(name(k), *shown)}")
+        if len(failed) > _LISTED:
+            self.violations.append(f"{condition}: and {len(failed) - _LISTED} more like these")

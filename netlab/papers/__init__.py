@@ -1,0 +1,1 @@
+"""A subpackage for each text: its method step by step, and its theorems as checkable claims."""
