@@ -144,13 +144,13 @@ def to_decimal_text(value: Fraction, digits: int = 10) -> str:
     return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent) + shift:+d}"
 
 
-def to_short_text(value: Any, width: int = 24) -> str:
+def to_short_text(value: Any, width: int = 24, digits: int = 10) -> str:
     """The number for a reader: exact if that fits in ``width``, else "≈" and its decimal."""
     if isinstance(value, float):
-        return f"{value + 0.0:.10g}"
+        return f"{value + 0.0:.{digits}g}"
     number = to_fraction(value)
     if number.numerator.bit_length() + number.denominator.bit_length() <= 4 * width:
         text = to_text(number)
         if len(text) <= width:
             return text
-    return "≈" + to_decimal_text(number)
+    return "≈" + to_decimal_text(number, digits)

@@ -106,6 +106,12 @@ class Solution(Viewable):
             return None
         return abs(self.objective - self.bound)
 
+    def explain(self) -> Any:
+        """Why an infeasible or unbounded problem has no optimum, in its own labels."""
+        from .explain import explain
+
+        return explain(self)
+
     def _labelled(self, name: str, values: Any) -> Any:
         reader = getattr(self.problem, f"read_{name}", None)
         if reader is None:

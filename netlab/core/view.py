@@ -8,12 +8,14 @@ class Viewable:
     """Shown in a notebook by the function that ``_view`` names.
 
     ``_view = "problems:program"`` means ``netlab.display.problems.program(self)``. That function
-    returns any object that Jupyter can show, usually a ``netlab.display.View``.
+    returns a ``netlab.display.View`` or ``Picture``.
     """
 
     _view: ClassVar[str]
 
-    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, Any]:
+    def _shown(self) -> Any:
         module, function = self._view.split(":")
-        shown = getattr(import_module(f"netlab.display.{module}"), function)(self)
-        return {**shown._repr_mimebundle_(include, exclude), "text/plain": repr(self)}
+        return getattr(import_module(f"netlab.display.{module}"), function)(self)
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, Any]:
+        return {"text/html": self._shown().html, "text/plain": repr(self)}

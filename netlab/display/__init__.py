@@ -1,0 +1,24 @@
+"""Tables, pictures and widgets. Each text's own figures are in the module named after it."""
+
+from .network import draw
+from .views import COLORS, Picture, View, column, figure, matrix, row, table, text
+from .widgets import Live, choice, explorer, slider, stepper, toggles
+
+__all__ = [
+    "COLORS",
+    "Live",
+    "Picture",
+    "View",
+    "choice",
+    "column",
+    "draw",
+    "explorer",
+    "figure",
+    "matrix",
+    "row",
+    "slider",
+    "stepper",
+    "table",
+    "text",
+    "toggles",
+]

@@ -1,0 +1,83 @@
+"""What a network drawing writes on arcs and beside nodes, unless the caller says otherwise."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.flow import FlowProblem
+from ..core.synthesis import SynthesisProblem
+from .views import number
+
+
+def short(value: Any) -> str:
+    return number(value, width=9)
+
+
+def _lines(*parts: Any) -> str:
+    return "\n".join(part for part in parts if part)
+
+
+def flow_captions(
+    problem: FlowProblem, layer: int | None, x: Any, duals: Any
+) -> tuple[list[Any], list[str], list[str]]:
+    """Each arc's flow, each arc's caption and each node's, for a commodity or (None) for all."""
+    n, m = len(problem.nodes), len(problem.tail)
+    layers = range(problem.layers) if layer is None else [layer]
+
+    def each(values: Sequence[Any], k: int, stride: int) -> str:
+        """One value if the commodities agree, otherwise all of them."""
+        shown = [short(values[q * stride + k]) for q in layers]
+        return shown[0] if len(set(shown)) == 1 else f"({', '.join(shown)})"
+
+    flows = [None if x is None else sum(x[q * m + j] for q in layers) for j in range(m)]
+    arcs = []
+    for j, flow in enumerate(flows):
+        gain, lower = each(problem.gain, j, m), each(problem.lower, j, m)
+        gain = "" if gain == "1" else f"×{gain}"
+        capacity = short(problem.capacity[j]) if problem.capacity.finite[j] else ""
+        if flow is not None:
+            amount = f"{short(flow)} of {capacity}" if capacity else short(flow)
+            arcs.append(_lines(amount, gain) if flow else "")
+            continue
+        limit = f"{lower} to {capacity or '∞'}" if lower != "0" else capacity and f"≤ {capacity}"
+        cost = f"cost {each(problem.weight, j, m)}" if problem.weight.signs.any() else ""
+        arcs.append(_lines(cost, f"{limit}  {gain}".strip()))
+    nodes = []
+    for i in range(n):
+        demand, available = each(problem.demand, i, n), each(problem.available, i, n)
+        if demand.startswith("\N{MINUS SIGN}"):
+            demand = f"sends {demand[1:]}"
+        else:
+            demand = "" if demand == "0" else f"needs {demand}"
+        price = "" if duals is None else f"price {each(duals, i, n)}"
+        nodes.append(_lines(demand, available != "0" and f"has {available}", price))
+    return flows, arcs, nodes
+
+
+def synthesis_captions(
+    problem: SynthesisProblem, x: Any, duals: Any
+) -> tuple[list[Any], list[str], list[str]]:
+    """Each edge's flow, each edge's caption and each node's."""
+    m, count = len(problem.tail), len(problem.a)
+    captions = []
+    for j, (b, a) in enumerate(zip(problem.b, problem.a)):
+        if x is None:
+            growth = "x" if a == 1 else f"{short(a)}·x" if a else ""
+            captions.append(f"{short(b)} + {growth}" if b and a else growth or short(b))
+        else:
+            resource = x[count + j] if len(x) > count else 0
+            built = resource and f"x = {short(resource)}"
+            captions.append(
+                _lines(f"{short(x[j])} of {short(b + a * resource)}", built) if x[j] else ""
+            )
+    output = dict(zip(problem.producers, captions[m:]))
+    prices = {} if duals is None else problem.read_potentials(duals)
+    nodes = [
+        _lines(
+            node == problem.source and "source",
+            output.get(node) and f"makes {output[node]}",
+            demand and f"needs {short(demand)}",
+            node in prices and f"λ = {short(prices[node])}",
+        )
+        for node, demand in zip(problem.nodes, problem.demand)
+    ]
+    return [None if x is None else x[j] for j in range(m)], captions[:m], nodes
