@@ -1,0 +1,225 @@
+"""Solves with the whole basis B, and the exchange of one of its columns.
+
+Either solve walks the forest, corrects with D⁻¹ if the walk touched the border, and walks again.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from . import border as D
+from .border import UNUSED, Border
+from .forest import NONBASIC, SPARE, Forest, pull, push, rehang
+from .network import Network
+from .sparse import (
+    VOID,
+    Lines,
+    Sparse,
+    add,
+    add_line,
+    clear,
+    entry,
+    inline,
+    inner,
+    nonzeros,
+    plus,
+    zeros,
+)
+
+
+class Work(NamedTuple):
+    """The vectors of one pivot."""
+
+    supply: Sparse  # by node, and
+    usage: Sparse  # by side row: the right-hand side of `ftran`, which clears them
+    cost: Sparse  # by column: the right-hand side of `btran`, which clears it
+    y: Sparse  # by node, and
+    mu: Sparse  # by side row: the result of `btran`
+    column: Sparse  # B⁻¹ times the entering column
+    flow: Sparse  # any other result of `ftran`
+    part: Sparse  # by column: scratch
+    row: Sparse  # the pivot row, packed: value k belongs to column listed[k + 1]
+
+
+def workspace(network: Network) -> Work:
+    nodes, columns = network.ground + 1, len(network.arcs)
+    side = columns - network.first_side_slack
+    return Work(*map(zeros, (nodes, side, columns, nodes, side, *[columns + 1] * 4)))
+
+
+@inline
+def add_column(network: Network, work: Work, j: int, times: float) -> None:
+    """Add a multiple of a column to the right-hand side of `ftran`."""
+    arc = network.arcs[j]
+    add(work.supply, arc.u, times * arc.a)
+    add(work.supply, arc.v, times * arc.b)
+    add_line(work.usage, network.side_columns, j, times)
+    if j >= network.first_side_slack:
+        add(work.usage, np.uint32(j - network.first_side_slack), -times)
+
+
+@entry
+def ftran(network: Network, forest: Forest, border: Border, work: Work, x: Sparse) -> None:
+    """Solve B x = (supply, usage)."""
+    clear(x)
+    push(forest, work.supply, x)
+    usage, slots = work.usage, border.size[1]
+    if len(usage.value) == 0:
+        return
+    for j in nonzeros(x):
+        add_line(usage, network.side_columns, j, -x.value[j])
+    touched = False
+    border.given[:slots] = 0.0
+    for i in nonzeros(usage):
+        if border.row_slot[i] != UNUSED and abs(usage.value[i]) > VOID:
+            border.given[border.row_slot[i]], touched = usage.value[i], True
+    if touched:
+        D.solve(border, np.bool_(False))
+        for slot in range(slots):
+            if border.found[slot] != 0 and border.columns[slot] != UNUSED:
+                j = np.uint32(border.columns[slot])
+                add(x, j, border.found[slot])
+                add_column(network, work, j, -border.found[slot])
+        push(forest, work.supply, work.part)
+        for j in nonzeros(work.part):
+            add(x, j, work.part.value[j])
+            add_line(usage, network.side_columns, j, -work.part.value[j])
+        clear(work.part)
+    for i in nonzeros(usage):
+        if border.row_slot[i] == UNUSED and abs(usage.value[i]) > VOID:
+            add(x, np.uint32(network.first_side_slack + i), -usage.value[i])
+    clear(usage)
+
+
+@entry
+def btran(network: Network, forest: Forest, border: Border, work: Work) -> None:
+    """Solve (y, mu)ᵀ B = cost. Costs of nonbasic columns are ignored."""
+    cost, y = work.cost, work.y.value
+    clear(work.mu)
+    for j in nonzeros(cost):
+        if forest.place[j] == SPARE:
+            _charge(network, forest, work, j - network.first_side_slack, -cost.value[j])
+    pull(forest, cost, work.y)
+    touched = False
+    for slot in range(border.size[1]):
+        j, rest = border.columns[slot], 0.0
+        if j != UNUSED:
+            arc = network.arcs[j]
+            rest = plus(cost.value[j], -plus(arc.a * y[arc.u], arc.b * y[arc.v]))
+        border.given[slot] = border.crossing[slot] = rest if abs(rest) > VOID else 0.0
+        touched |= abs(rest) > VOID
+    if touched:
+        D.solve(border, np.bool_(True))
+        for slot in range(border.size[1]):
+            if border.found[slot] != 0 and border.rows[slot] != UNUSED:
+                _charge(network, forest, work, np.int64(border.rows[slot]), border.found[slot])
+        pull(forest, cost, work.y)
+    clear(cost)
+
+
+@inline
+def _charge(network: Network, forest: Forest, work: Work, i: int, price: float) -> None:
+    """Give side row i its price, and take that off the costs of the basic columns in it."""
+    add(work.mu, np.uint32(i), price)
+    rows = network.side_rows
+    for k in range(rows.start[i], rows.start[i + 1]):
+        if forest.place[rows.at[k]] >= 0:
+            add(work.cost, rows.at[k], -price * rows.value[k])
+
+
+@inner
+def price(network: Network, work: Work) -> None:
+    """row = (y, mu)ᵀ A, from the links of the nodes that have a potential."""
+    y, side, row, count = work.y.value, work.part, work.row, 0
+    for i in nonzeros(work.mu):
+        add_line(side, network.side_rows, i, work.mu.value[i])
+        add(side, np.uint32(network.first_side_slack + i), -work.mu.value[i])
+    bordered = side.listed[0] > 0
+    for v in nonzeros(work.y):
+        if y[v] == 0:
+            continue
+        for k in range(network.link_start[v], network.link_start[v + 1]):
+            link = network.links[k]
+            alpha = plus(link.far * y[link.other], link.own * y[v])
+            mine = (y[link.other] == 0) | (link.other > v)  # or the other end reports it
+            if bordered and side.value[link.column] != 0 and mine:
+                alpha, side.value[link.column] = plus(alpha, side.value[link.column]), 0.0
+            row.listed[count + 1], row.value[count] = link.column, alpha
+            count += mine & (abs(alpha) > VOID)
+    for j in nonzeros(side):
+        row.listed[count + 1], row.value[count] = j, side.value[j]
+        count += abs(side.value[j]) > VOID
+        side.value[j] = 0.0
+    row.listed[0], side.listed[0] = count, 0
+
+
+@inner
+def exchange(
+    network: Network, forest: Forest, border: Border, work: Work, leaving: int, entering: int
+) -> None:
+    """Pivot, given the entering `work.column` and the `btran` of the leaving column's unit cost."""
+    ground, place, alpha = network.ground, forest.place[leaving], work.column.value
+    forest.place[leaving] = NONBASIC
+    if work.mu.listed[0] == 0:
+        rehang(forest, network.arcs, np.int64(place), entering)
+        return
+    new, key = border.size[1], entering
+    if 0 <= place < ground:
+        key = _next_key(border, alpha, leaving, entering)
+    for slot in range(new):
+        j, i = border.columns[slot], border.rows[slot]
+        border.given[slot] = 0.0 if j == UNUSED else -alpha[j]
+        border.found[slot] = 0.0 if i == UNUSED else work.mu.value[i] / alpha[leaving]
+    border.given[new], border.found[new] = 1.0, 0.0
+    if entering >= network.first_side_slack:
+        i = entering - network.first_side_slack
+        border.rows[border.row_slot[i]] = border.row_slot[i] = UNUSED
+        forest.place[entering] = SPARE
+    else:
+        border.columns[new], forest.place[entering] = entering, ground + new
+    if place == SPARE:
+        i = leaving - network.first_side_slack
+        border.rows[new], border.row_slot[i] = i, new
+        border.found[new] = work.mu.value[i] / alpha[leaving]
+    elif place >= ground:
+        border.columns[place - ground] = UNUSED
+    else:
+        border.columns[forest.place[key] - ground] = UNUSED
+        rehang(forest, network.arcs, np.int64(place), key)
+    D.append(border, 2 * (new - border.size[0]), border.given[: new + 1])
+    D.append(border, 2 * (new - border.size[0]) + 1, border.found[: new + 1])
+    border.size[1] += 1
+
+
+@inline
+def _next_key(border: Border, alpha: np.ndarray, leaving: int, entering: int) -> int:
+    """Of the entering column and those of D, the one that mends the forest most firmly."""
+    best, size, own = entering, 0.0, alpha[leaving]
+    for slot in range(border.size[1]):
+        if border.crossing[slot] != 0:
+            own = plus(own, -border.crossing[slot] * alpha[border.columns[slot]])
+            if abs(border.crossing[slot]) > size:
+                best, size = border.columns[slot], abs(border.crossing[slot])
+    return entering if abs(own) >= 0.5 * size else best
+
+
+@entry
+def border_matrix(
+    network: Network, forest: Forest, work: Work, columns: np.ndarray, out: Lines
+) -> bool:
+    """Write the columns of D, indexed by side row, to `out`; False if it is too short."""
+    count = 0
+    for k in range(len(columns)):
+        add_column(network, work, np.uint32(columns[k]), 1.0)
+        push(forest, work.supply, work.part)
+        for j in nonzeros(work.part):
+            add_line(work.usage, network.side_columns, j, -work.part.value[j])
+        for i in nonzeros(work.usage):
+            binds = forest.place[network.first_side_slack + i] == NONBASIC
+            if binds and abs(work.usage.value[i]) > VOID and count < len(out.at):
+                out.at[count], out.value[count] = i, work.usage.value[i]
+                count += 1
+        out.start[k + 1] = count
+        clear(work.part)
+        clear(work.usage)
+    return count < len(out.at)

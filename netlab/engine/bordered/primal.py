@@ -1,0 +1,115 @@
+"""The primal simplex method, with Devex pricing and Harris's ratio test."""
+
+import numpy as np
+
+from .basis import Work, exchange, price
+from .border import Border
+from .forest import NONBASIC, Forest
+from .network import Network
+from .pivots import (
+    DONE,
+    PAUSED,
+    RAY,
+    SLICE,
+    UNSTABLE,
+    Point,
+    agree,
+    effort,
+    row_entry,
+    solve_column,
+    solve_row,
+)
+from .sparse import VOID, demote, entry, inline, nonzeros, promote, winner
+
+
+@entry
+def iterate(
+    network: Network, forest: Forest, border: Border, work: Work, point: Point, limit: int
+) -> tuple[int, int, int]:
+    """Pivot for one slice. Returns the outcome, the pivots made, and the last entering column."""
+    x, spent, pivots, entering = point.x, 0, 0, 0
+    while pivots < limit and spent < SLICE and border.size[1] < len(border.rows):
+        entering = _choose_entering(forest, point)
+        if entering < 0:
+            return DONE, pivots, entering
+        sign = 1.0 if point.d[entering] < 0 else -1.0
+        solve_column(network, forest, border, work, entering)
+        leaving, step = _ratio_test(work, point, entering, sign)
+        if step == np.inf:
+            return RAY, pivots, entering
+        rises = sign > 0
+        if leaving != entering:
+            solve_row(network, forest, border, work, leaving)
+            price(network, work)
+            alpha = work.column.value[leaving]
+            if not agree(row_entry(network, work, entering), alpha):
+                return UNSTABLE, pivots, entering
+            rises = sign * alpha < 0
+            exchange(network, forest, border, work, leaving, entering)
+            _update_prices(forest, work, point, entering, alpha)
+        x[entering] += sign * step
+        for j in nonzeros(work.column):
+            x[j] -= sign * step * work.column.value[j]
+        bound = point.upper if rises else point.lower
+        if step == 0:  # it may be just past its bound, which then follows it
+            bound[leaving] = x[leaving]
+        x[leaving] = bound[leaving]
+        promote(point.queue, leaving, _merit(forest, point, leaving))
+        pivots, spent = pivots + 1, spent + effort(border, work)
+    return PAUSED, pivots, entering
+
+
+@inline
+def _merit(forest: Forest, point: Point, j: int) -> float:
+    d, x = point.d[j], point.x[j]
+    movable = x < point.upper[j] if d < 0 else x > point.lower[j]
+    if movable and abs(d) > point.d_tolerance[j] and forest.place[j] == NONBASIC:
+        return d * d / point.weight[j]
+    return 0.0
+
+
+@inline
+def _choose_entering(forest: Forest, point: Point) -> int:
+    while point.queue[1] > 0:
+        j = winner(point.queue)
+        merit = _merit(forest, point, j)
+        if merit >= point.queue[1]:
+            return j
+        demote(point.queue, j, merit)
+    return -1
+
+
+@inline
+def _room(point: Point, j: int, rate: float) -> float:
+    return point.upper[j] - point.x[j] if rate > 0 else point.x[j] - point.lower[j]
+
+
+@inline
+def _ratio_test(work: Work, point: Point, entering: int, sign: float) -> tuple[int, float]:
+    """The column that blocks, which may be the entering one, and the length of the step."""
+    reach = np.inf
+    for j in nonzeros(work.column):
+        rate = -sign * work.column.value[j]
+        if abs(rate) > VOID:
+            room = max(_room(point, j, rate) + 0.5 * point.x_tolerance[j], 0.0)
+            reach = min(reach, room / abs(rate))
+    leaving, step, largest = entering, _room(point, entering, sign), VOID
+    if step > reach:
+        for j in nonzeros(work.column):
+            rate = -sign * work.column.value[j]
+            if abs(rate) > largest and _room(point, j, rate) / abs(rate) <= reach:
+                leaving, largest = np.int64(j), abs(rate)
+                step = max(_room(point, j, rate), 0.0) / largest
+    return leaving, step
+
+
+@inline
+def _update_prices(forest: Forest, work: Work, point: Point, entering: int, alpha: float) -> None:
+    step, weight = point.d[entering] / alpha, point.weight[entering] / (alpha * alpha)
+    columns = nonzeros(work.row)
+    for k in range(len(columns)):
+        j, entry = columns[k], work.row.value[k]
+        point.d[j] -= step * entry
+        point.weight[j] = min(max(point.weight[j], entry * entry * weight), 1e6)
+        promote(point.queue, j, _merit(forest, point, j))
+    point.d[entering] = 0.0
