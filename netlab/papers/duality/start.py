@@ -1,0 +1,118 @@
+"""Where the simplex method starts: at a given basis, and with artificial variables if need be."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import InputError, brief
+from ...core.numbers import to_fmpq
+from ...core.program import LinearProgram, distinct_names
+from ...core.solution import Basis, Solution, State
+from .tableau import ONE, ZERO, Row, Tableau, cleared, resting, row_signs
+
+
+def first_tableau(lp: LinearProgram, start: Any) -> Tableau:
+    """The program's tableau at the basis of ``start``, as far as that is still a basis."""
+    tableau = Tableau.of(lp)
+    if start is None:
+        return tableau
+    basis = _basis_of(start, lp)
+    states = [*basis.columns.tolist(), *basis.rows.tolist()]
+    for j in range(lp.shape[1]):
+        if states[j] == State.BASIC:
+            for i, k in enumerate(tableau.basis):
+                if states[k] != State.BASIC and j in tableau._rows[i]:
+                    tableau = tableau._exchange(i, j, tableau._nearest_bound(k))
+                    break
+    mirrored = [False] * lp.shape[1] + [sign > 0 for sign in row_signs(lp)]
+    for k in sorted(set(range(len(states))) - set(tableau.basis)):
+        up = states[k] == (State.LOWER if mirrored[k] else State.UPPER)
+        if tableau._fixed(k) or states[k] == State.BASIC:
+            continue
+        if length := resting(tableau._bound(k, up), tableau._bound(k, not up)) - tableau._values[k]:
+            tableau = tableau._moved(k, length)
+    return tableau._anchored()
+
+
+def _basis_of(start: Any, lp: LinearProgram) -> Basis:
+    if isinstance(start, Tableau):
+        start = (start if start.phase == 2 else without_artificials(start)).to_basis()
+    elif isinstance(start, Solution):
+        start = start.basis or _basis_near(start.x, lp)
+    if not isinstance(start, Basis):
+        raise InputError(f"start must be a Solution or a Tableau, not {brief(start)}")
+    if (len(start.rows), len(start.columns)) != lp.shape:
+        raise InputError(
+            f"start has {len(start.rows)} rows and {len(start.columns)} variables, "
+            f"but the problem has {lp.shape[0]} and {lp.shape[1]}"
+        )
+    return start
+
+
+def _basis_near(x: Any, lp: LinearProgram) -> Basis:
+    """For a solution that has no basis: whatever is not at a limit should be basic."""
+    if x is None or len(x) != lp.shape[1]:
+        raise InputError(f"start has neither a basis nor a point with {lp.shape[1]} entries")
+
+    def states(values: Any, lower: Any, upper: Any) -> np.ndarray:
+        at = [np.isclose(np.array(values, dtype=float), limit.floats) for limit in (lower, upper)]
+        return np.select(at, [State.LOWER, State.UPPER], State.BASIC).astype(np.int8)
+
+    return Basis(states(x, lp.lower, lp.upper), states(lp.A @ x, lp.row_lower, lp.row_upper))
+
+
+def with_artificials(tableau: Tableau) -> Tableau:
+    """Phase 1: each basic variable that is out of bounds hands its excess to an artificial one."""
+    rows, basis, values = list(tableau._rows), list(tableau.basis), list(tableau._values)
+    names, costs = list(tableau.names), {}
+    for i, k in enumerate(tableau.basis):
+        if excess := tableau._excess(k):
+            basis[i], costs[len(names)] = len(names), ONE
+            rows[i] = {j: a if excess > 0 else -a for j, a in rows[i].items()} | {basis[i]: ONE}
+            values[k] -= excess
+            values.append(abs(excess))
+            names.append(f"a{i + 1}")
+    return replace(
+        tableau,
+        names=distinct_names(names),
+        basis=tuple(basis),
+        phase=1,
+        _rows=tuple(rows),
+        _costs=_priced(costs, basis, rows),
+        _values=tuple(values),
+        _objective=sum((values[k] for k in costs), ZERO),
+        _lower=tableau._lower + (ZERO,) * len(costs),
+        _upper=tableau._upper + (None,) * len(costs),
+    )._anchored()
+
+
+def without_artificials(tableau: Tableau) -> Tableau:
+    """Phase 2: pivot out the artificial variables that are still basic, and restore the costs.
+
+    Every row has a slack, so a pivot is always to be found, even if the rows are dependent.
+    """
+    lp = tableau.problem
+    size = sum(lp.shape)
+    for i, k in enumerate(tableau.basis):
+        if k >= size:
+            tableau = tableau._exchange(i, max(j for j in tableau._rows[i] if j < size), ZERO)
+    rows = [{j: a for j, a in row.items() if j < size} for row in tableau._rows]
+    return replace(
+        tableau,
+        names=tableau.names[:size],
+        phase=2,
+        _rows=tuple(rows),
+        _costs=_priced({j: c for j, c in enumerate(lp.c.to_fmpq()) if c}, tableau.basis, rows),
+        _values=tableau._values[:size],
+        _objective=to_fmpq(lp.value(tableau.x)),
+        _lower=tableau._lower[:size],
+        _upper=tableau._upper[:size],
+    )._anchored()
+
+
+def _priced(costs: Row, basis: Any, rows: Any) -> Row:
+    """The costs in terms of the nonbasic variables alone."""
+    for k, row in zip(basis, rows):
+        costs = cleared(costs, k, row)
+    return costs
