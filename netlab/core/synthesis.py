@@ -68,7 +68,9 @@ class SynthesisProblem(Network):
         positions: Mapping[Hashable, Any] | None = None,
     ) -> None:
         super().__init__(nodes, tail, head, keys, positions)
-        producers = producers or {}
+        producers = _producers(producers)
+        if not isinstance(self.nodes, range) and None in self.node_index:
+            raise InputError("None cannot be a node: it stands for the root behind the producers")
         for role, node in [("source", source), *(("producer", node) for node in producers)]:
             if node is not None and not (isinstance(node, Hashable) and node in self.node_index):
                 raise InputError(f"the {role} {brief(node)} is not a node of the network")
@@ -140,6 +142,26 @@ class SynthesisProblem(Network):
         """The edges, then the producers; ("producer", node) if a node's label is an edge's too."""
         taken = set(self.edges) if self.producers else set()
         return (*self.edges, *(("producer", i) if i in taken else i for i in self.producers))
+
+    @cached_property
+    def ends(self) -> dict[Hashable, tuple[Hashable, Hashable]]:
+        """Each arc's tail and head. A producer's tail is ``source``, which may be None."""
+        pairs = [edge[:2] for edge in self.edges] + [(self.source, i) for i in self.producers]
+        return dict(zip(self.arcs, pairs))
+
+    @cached_property
+    def _arc_index(self) -> dict[Hashable, int]:
+        return {arc: j for j, arc in enumerate(self.arcs)}
+
+    def find_arc(self, arc: Any, place: str) -> int:
+        """The position of an edge or a producer, or an error that begins with ``place``."""
+        if isinstance(arc, Hashable) and arc in self._arc_index:
+            return self._arc_index[arc]
+        return self.find_edge(arc, place)
+
+    def name_of(self, arc: Hashable) -> str:
+        """The short name of an edge or a producer."""
+        return self.arc_name(self.find_arc(arc, "name_of"))
 
     def arc_name(self, j: int) -> str:
         m = len(self.tail)
@@ -257,6 +279,18 @@ class SynthesisProblem(Network):
         producers = len(self.producers) + (self.source is not None)
         counts = f"{len(self.nodes)} nodes, {len(self.tail)} arcs, {producers} producers"
         return f"<SynthesisProblem: {counts}>"
+
+
+def _producers(given: Any) -> dict[Hashable, tuple[Any, ...]]:
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"producers must be a dict of (capacity, expansion), not {brief(given)}")
+    for node, pair in (given or {}).items():
+        if node is None or not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
+            raise InputError(
+                f"producer {brief(node)} must be a node with a pair (capacity, expansion),"
+                f" not with {brief(pair)}"
+            )
+    return {node: tuple(pair) for node, pair in (given or {}).items()}
 
 
 def _amounts(values: Any, size: int, place: str, labels: Any) -> Vector:

@@ -1,0 +1,69 @@
+"""The exact method of generalized potentials beside HiGHS in floats, in CPU seconds.
+
+python -m benchmarks.synthesis [--nodes 500] [--arcs 3000] [--seeds 3] [--rule block]
+"""
+
+import argparse
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import linprog
+
+import netlab as nl
+
+from .workloads import Arcs, grid_arcs, random_arcs, road_arcs
+
+TARGET = 10.0  # seconds, for 500 nodes and 3,000 arcs
+
+
+def problems(nodes: int, arcs: int, seed: int) -> Iterator[tuple[str, nl.SynthesisProblem]]:
+    """Three shapes with whole data, then the first with awkward data."""
+    rng = np.random.default_rng(seed)
+
+    def build(shape: Arcs, top: int = 10, unit: int = 1, fixed: float = 0) -> nl.SynthesisProblem:
+        m = min(arcs, len(shape.tail))
+        can_grow = (rng.random(m) >= fixed) | (np.arange(m) < shape.nodes)
+        return nl.SynthesisProblem(
+            range(shape.nodes),
+            shape.tail[:m],
+            shape.head[:m],
+            demand=rng.integers(1, 100, shape.nodes) * (rng.random(shape.nodes) < 0.5),
+            capacity=rng.integers(0, 20 * unit, m) / unit,
+            expansion=rng.integers(1, top * unit + 1, m) * can_grow / unit,
+            source=0,
+        )
+
+    yield "random", build(random_arcs(nodes, rng))
+    yield "grid", build(grid_arcs(nodes, rng))
+    yield "roads", build(road_arcs(nodes, rng))
+    yield "all a = 1", build(random_arcs(nodes, rng), top=1)
+    yield "decimals, 30% fixed", build(random_arcs(nodes, rng), unit=100, fixed=0.3)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name, default in ("nodes", 500), ("arcs", 3000), ("seeds", 3), ("rule", "block"):
+        parser.add_argument(f"--{name}", type=type(default), default=default)
+    options = parser.parse_args()
+    print(f"{'network':20} {'nodes':>6} {'arcs':>6} {'steps':>6} {'exact':>7} {'HiGHS':>7} ratio")
+    slowest = 0.0
+    for seed in range(options.seeds):
+        for name, problem in problems(options.nodes, options.arcs, seed):
+            arguments = problem.to_lp().to_scipy()
+            began = time.process_time()
+            solution = nl.solve(problem, method="potentials", rule=options.rule)
+            between = time.process_time()
+            peer = linprog(**arguments)
+            ours, theirs = between - began, time.process_time() - between
+            if not math.isclose(solution.objective, peer.fun, rel_tol=1e-7):
+                raise SystemExit(f"{name}: {float(solution.objective)}, but HiGHS has {peer.fun}")
+            slowest = max(slowest, ours)
+            sizes = f"{len(problem.nodes):6} {len(problem.a):6} {solution.iterations:6}"
+            print(f"{name:20} {sizes} {ours:7.3f} {theirs:7.3f} {ours / theirs:5.1f}")
+    print(f"slowest {slowest:.2f} s; the target at 500 nodes and 3,000 arcs is {TARGET:g} s")
+
+
+if __name__ == "__main__":
+    main()
