@@ -1,0 +1,146 @@
+"""Files as text: unpacking, decoding, the limits on size, and atomic writing."""
+
+import codecs
+import gzip
+import inspect
+import io
+import os
+import shutil
+import warnings
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from uuid import uuid4
+
+from ..core.errors import InputError, InputWarning, brief
+
+MAX_BYTES = 2**30
+MAX_NODES = 20_000_000
+MAX_EXPANSION = 200
+"""How many times its own size a gzip file may unpack to, once past ``_ALWAYS_UNPACKED``."""
+
+_ALWAYS_UNPACKED = 2**25
+_CHUNK = 2**20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
+    b"BZh9": "packed with bzip2; unpack it, or use gzip",
+    b"\xfd7zXZ": "packed with xz; unpack it, or use gzip",
+    b"\x1f\x8b": "packed with gzip twice; unpack it once",
+}
+
+
+def warn(message: str) -> None:
+    """Issue an InputWarning that points at the line which called this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
+
+
+def load(path: Path, encoding: str | None = None) -> str:
+    """A file's text, unpacked and decoded, with every line ending a line feed."""
+    try:
+        data = _contents(path)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+    if data.startswith(b"\x1f\x8b"):
+        data = _unpacked(data)
+    for signature, kind in _NOT_TEXT.items():
+        if data.startswith(signature):
+            raise InputError(f"this is {kind}")
+    text = _decoded(data, encoding, path.name).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("this is not a text file")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _contents(path: Path) -> bytes:
+    data = io.BytesIO()
+    with path.open("rb") as file:
+        size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+        while max(size, data.tell()) <= MAX_BYTES:
+            if not data.write(file.read(_CHUNK)):
+                return data.getvalue()
+    raise InputError(f"the file is larger than {MAX_BYTES:,} bytes, which is the limit")
+
+
+def _unpacked(packed: bytes) -> bytes:
+    """Past a modest size, measure before keeping anything: a refusal then takes little memory."""
+    limit = min(MAX_BYTES, max(_ALWAYS_UNPACKED, MAX_EXPANSION * len(packed)))
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(packed)) as file:
+            if len(start := file.read(_ALWAYS_UNPACKED)) < _ALWAYS_UNPACKED:
+                return start
+            while file.read(_CHUNK):
+                if file.tell() > limit:
+                    raise InputError(
+                        f"it unpacks to more than {limit:,} bytes, the limit for a gzip file of"
+                        " its size; if it is genuine, unpack it first"
+                    )
+        return gzip.decompress(packed)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged or cut short ({error})") from None
+
+
+def _decoded(data: bytes, encoding: str | None, name: str) -> str:
+    encoding = next((code for mark, code in _MARKS.items() if data.startswith(mark)), encoding)
+    if encoding is None and data[:2].count(0) == 1:
+        encoding = "utf-16-le" if data[0] else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except (LookupError, TypeError):
+        raise InputError(f"encoding is {brief(encoding)}, which is not a text encoding") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding is not None:
+            raise InputError(f"line {line} is not valid {encoding}") from None
+    text = data.decode("cp1252", "surrogateescape").translate(_AS_LATIN)
+    if "\0" not in text:
+        warn(
+            f"{name}: line {line} is not UTF-8, so the file was read as Windows-1252; if labels"
+            " look wrong, name the encoding, such as cp1251"
+        )
+    return text
+
+
+_AS_LATIN = {0xDC00 + byte: byte for byte in b"\x81\x8d\x8f\x90\x9d"}  # unassigned in cp1252
+
+
+def save(files: Mapping[Path, str], encoding: str = "utf-8") -> None:
+    """Write files whole or not at all: each is replaced only when all are safely on disk."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, text in files.items():
+            data = text.encode(encoding)
+            if path.suffix.lower() == ".gz":
+                data = gzip.compress(data, compresslevel=6, mtime=0)
+            if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+                path.write_bytes(data)
+                continue
+            target = Path(os.path.realpath(path))
+            drafts[target] = target.with_name(f".netlab-{uuid4().hex}.tmp")
+            with drafts[target].open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, drafts[target])
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot write {path}: {cause}") from None
+    finally:
+        for draft in drafts.values():
+            if draft.exists():
+                draft.unlink()
