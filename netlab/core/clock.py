@@ -4,6 +4,10 @@ import math
 import time
 
 
+class OutOfTime(Exception):
+    """Unwinds a long computation to the method that then answers "stopped"."""
+
+
 class Clock:
     """Starts when it is made. With no limit it never expires."""
 
@@ -18,3 +22,8 @@ class Clock:
     @property
     def expired(self) -> bool:
         return time.monotonic() >= self._end
+
+    def check(self) -> None:
+        """Raise ``OutOfTime`` if the clock has expired."""
+        if time.monotonic() >= self._end:
+            raise OutOfTime

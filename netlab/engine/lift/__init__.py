@@ -1,0 +1,60 @@
+"""From an answer in floats to a proof in rationals.
+
+Floats only ever propose a basis. It is solved exactly; while it proves nothing, HiGHS gets a
+magnified view of what is wrong and proposes another; and if that fails, exact pivots finish.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from netlab.core.clock import Clock, OutOfTime
+from netlab.core.pivots import Proof, finish
+from netlab.core.solution import Solution
+from netlab.core.vertex import Model, Vertex
+from netlab.engine.lift.guesses import Guess, as_printed, proof_at
+from netlab.engine.progress import progress
+
+_ROUNDS = 20
+
+
+def lift(problem: Any, guess: Solution, clock: Clock, block: np.ndarray | None = None) -> Solution:
+    """The exact answer, with its basis, or "stopped" if the clock expires first.
+
+    ``guess`` is a float answer of any status; it may be wrong, or lack a basis or everything.
+    ``block`` is the mask of rows in which each column has at most two entries, if it is known.
+    Pass the user's problem, not its ``to_lp()``, and an answer is never verified twice.
+    """
+    try:
+        clock.check()
+        if solution := as_printed(problem, guess):
+            return solution
+        model = Model(problem.to_lp(), clock, block)
+        with progress("exact answer", "bases") as show:
+            proof = _prove(model, Guess.of(model, guess), show)
+        iterations = guess.iterations + proof.pivots
+        return Solution(**proof.fields(), method=guess.method, iterations=iterations)
+    except OutOfTime:
+        message = "the time limit was reached before the answer was proven"
+        known = {"method": guess.method, "iterations": guess.iterations, "basis": guess.basis}
+        return Solution("stopped", message=message, **known)  # type: ignore[arg-type]
+
+
+def _prove(model: Model, guess: Guess, show: Callable[[int], None]) -> Proof:
+    seen: set[bytes] = set()
+    pivots, vertex = 0, Vertex(model, guess.state)
+    while not (proof := proof_at(vertex, guess)):
+        if vertex.state.tobytes() in seen or len(seen) == _ROUNDS:
+            proof = finish(vertex, show)
+            break
+        from netlab.engine.lift.refine import refine  # loads HiGHS
+
+        seen.add(vertex.state.tobytes())
+        show(len(seen))
+        guess = refine(vertex)
+        pivots += guess.pivots
+        if not np.array_equal(guess.state, vertex.state):
+            vertex = Vertex(model, guess.state)
+    return replace(proof, pivots=pivots + proof.pivots)
