@@ -5,7 +5,8 @@ L. A. Pilipchuk, "An algorithm for the generalized transportation problem with s
 """
 
 from .method import solve
-from .moves import Move, Step, SupportFlow
+from .moves import Move, SupportFlow
+from .steps import Step
 from .support import Support
 
 __all__ = ["Move", "Step", "Support", "SupportFlow", "solve"]

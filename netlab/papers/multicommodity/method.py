@@ -13,7 +13,8 @@ from ...core.flow import FlowProblem
 from ...core.numbers import Bound, to_bound, to_fmpq, to_fraction, to_short_text
 from ...core.solution import Basis, Solution, State
 from .model import ZERO, Model
-from .moves import Step, SupportFlow, adopt, fit, record
+from .moves import SupportFlow, adopt, fit
+from .steps import Step, advance
 from .support import Support
 
 RULES = ("guarded", "largest", "bland")
@@ -111,7 +112,7 @@ class _Run:
                 self.interruption = "the time limit was reached"
                 break
             seen.add(key)
-            step = record(state, state.bland() if bland else state.largest(), phase, bland)
+            step = advance(state, state.bland() if bland else state.largest(), phase, bland)
             self.iterations += 1
             if self.trace:
                 self.steps.append(step)

@@ -169,7 +169,7 @@ class Model:
 
     def room(self, x: Sequence[fmpq], v: int) -> Limit:
         """How far a variable can fall."""
-        return None if self.lower[v] is None else x[v] - self.lower[v]
+        return None if (low := self.lower[v]) is None else x[v] - low
 
     def spare(self, x: Sequence[fmpq], e: int) -> Limit:
         """How far an arc's total can rise."""

@@ -1,10 +1,10 @@
-"""A flow paired with a support: the bound β, the marks, and one step of the method."""
+"""A flow paired with a support: the bound β, and the moves that lower the cost."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
@@ -13,13 +13,14 @@ from ...core.flow import FlowProblem
 from ...core.numbers import Bound, from_fmpq, to_fmpq, to_short_text
 from ...core.verify import feasibility
 from ...core.view import Viewable
-from .model import ONE, ZERO, Limit, Model, Sparse, exact
+from .model import ZERO, Limit, Model, exact
 from .support import Support, choose
 
-Index = tuple[int, int]
-"""(arc, one of its variables or ``_CAPACITY``). Bland's rule orders limits in this way."""
+if TYPE_CHECKING:
+    from .steps import Step
 
-_CAPACITY = 2**62
+CAPACITY = 2**62
+"""In place of a variable's number. Bland's order is by arc, then by variable, capacity last."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +34,7 @@ class Move:
     model: Model = field(compare=False)
     case: int
     arc: int
-    gain: fmpq
+    size: fmpq
     entering: tuple[tuple[int, int], ...] = ()
     """Pairs (variable, its change)."""
     total: int = 0
@@ -45,7 +46,7 @@ class Move:
     @property
     def rate(self) -> Fraction:
         """The paper's marked number, without its sign."""
-        return from_fmpq(self.gain)
+        return from_fmpq(self.size)
 
     def __str__(self) -> str:
         changes = [(self.model.names[v], sign) for v, sign in self.entering]
@@ -106,7 +107,7 @@ class SupportFlow(Viewable):
         terms: dict[int, Limit] = {}
         for e, members in enumerate(model.members):
             top = max(ZERO, *[estimates[v] for v in members])
-            parts = [
+            parts: list[tuple[fmpq, Any]] = [
                 (top - estimates[v], model.room(x, v)) for v in members if x[v] != model.lower[v]
             ]
             if top:
@@ -167,7 +168,7 @@ class SupportFlow(Viewable):
 
     def largest(self) -> Move:
         """The paper's choice: the largest mark. Arcs that make β infinite go first."""
-        return max(self.marks, key=lambda move: (self._terms[move.arc] is None, move.gain))
+        return max(self.marks, key=lambda move: (self._terms[move.arc] is None, move.size))
 
     def bland(self) -> Move:
         """The move of least index, on any arc.
@@ -183,61 +184,23 @@ class SupportFlow(Viewable):
                     if (key := self._carried(e)[0]) not in changed:
                         continue
                     changed.remove(key)
-                indexed.append((min(changed, default=_CAPACITY), move))
+                indexed.append((min(changed, default=CAPACITY), move))
             if indexed:
                 return min(indexed, key=lambda pair: pair[0])[1]
         raise InputError("β = 0, so the flow is optimal and there is no move")
 
-    def advance(self, move: Move) -> tuple[Sparse, Limit, Index | None, "SupportFlow"]:
-        """The direction y, the length θ, the limit that blocks, and the next support flow."""
-        model, x = self.support.model, self.values
-        y = self.support.direction(
-            {v: ONE * sign for v, sign in move.entering},
-            {move.arc: ONE * move.total} if move.case == 2 else {},
-        )
-        totals: Sparse = {}
-        ratios: list[tuple[fmpq, Index]] = []
-        for v, change in y.items():
-            totals[model.arc[v]] = totals.get(model.arc[v], ZERO) + change
-            if change < 0 and (room := model.room(x, v)) is not None:
-                ratios.append((room / -change, (model.arc[v], v)))
-        for e, change in totals.items():
-            if change > 0 and (spare := model.spare(x, e)) is not None:
-                ratios.append((spare / change, (e, _CAPACITY)))
-        if not ratios:
-            return y, None, None, self
-        theta, blocker = min(ratios)
-        x = list(x)
-        for v, change in y.items():
-            x[v] += theta * change
-        return y, theta, blocker, self.numbered(x, _updated(self.support, move, blocker))
-
     def step(self, move: Move | None = None) -> "Step":
         """Make one of the ``marks``, by default the largest. This support flow stays as it is."""
-        if move is None and not self.marks:
+        from .steps import advance
+
+        if not self.marks:
             raise InputError("β = 0, so the flow is optimal and there is no move")
-        if move is not None and not (isinstance(move, Move) and move in self._moves(move.arc)):
+        if move is not None and move not in self.marks:
             raise InputError(f"{brief(move)} is not one of this support flow's marks")
-        return record(self, move or self.largest())
+        return advance(self, move or self.largest())
 
     def __repr__(self) -> str:
         return f"<SupportFlow: cost {to_short_text(self.cost)}, β = {to_short_text(self.beta)}>"
-
-
-def _updated(support: Support, move: Move, blocker: Index) -> Support:
-    """Rules (13), and those for a step that ends on the move's own arc, as one rule."""
-    variables = {*support.variables, *(v for v, _ in move.entering)}
-    starred = set(support.starred) ^ ({move.arc} if move.case > 1 else set())
-    e, v = blocker
-    if v == _CAPACITY:
-        starred.add(e)
-    else:
-        variables.remove(v)
-    members = support.model.members[e]
-    if e in starred and len(variables.intersection(members)) < 2:
-        starred.remove(e)
-        variables.difference_update(members)
-    return Support.numbered(support.model, variables, starred)
 
 
 def fit(model: Model, x: list[fmpq]) -> Support:
@@ -254,74 +217,3 @@ def adopt(problem: FlowProblem, support: Any) -> Support:
     if not isinstance(support, Support):
         raise InputError(f"support must be a Support(problem, arcs, star), not {brief(support)}")
     return Support(problem, support.arcs, support.star, support.loops).require()
-
-
-@dataclass(frozen=True, repr=False)
-class Step(Viewable):
-    """One step. ``cost``, ``beta``, ``marks`` and ``support`` describe the state before it."""
-
-    problem: FlowProblem
-    phase: int
-    """1 while the cost is the total size of the artificial variables, then 2."""
-    cost: Fraction
-    beta: Bound
-    support: Support
-    marks: tuple[Move, ...]
-    move: Move
-    case: int
-    bland: bool
-    """Whether Bland's rule chose the move."""
-    direction: dict[Hashable, Fraction]
-    """The nonzero entries of y."""
-    theta: Bound
-    """Infinite if nothing blocks: the problem is unbounded, and ``after`` is ``before``."""
-    blocker: Hashable
-    """The flow that falls to its lower bound, or the edge that fills."""
-    update: str
-    """Which line of (13) applies; see ``UPDATES``."""
-    before: SupportFlow
-    after: SupportFlow
-
-    _view = "multicommodity:step"
-
-    @property
-    def change(self) -> str:
-        """The change of support, in words."""
-        old, new, model = self.support, self.after.support, self.support.model
-        parts = [f"{model.names[v]} enters" for v in sorted(new.variables - old.variables)]
-        parts += [f"{model.names[v]} leaves" for v in sorted(old.variables - new.variables)]
-        parts += [f"{model.arc_name(e)} joins U*" for e in new.starred if e not in old.starred]
-        parts += [f"{model.arc_name(e)} leaves U*" for e in old.starred if e not in new.starred]
-        return ", ".join(parts) or "the support stays"
-
-    def __repr__(self) -> str:
-        cost, beta, theta = map(to_short_text, (self.cost, self.beta, self.theta))
-        state = f"{'phase 1, ' if self.phase == 1 else ''}cost {cost}, β = {beta}"
-        return f"<Step: {state}; case {self.case}, {self.move}, θ = {theta}; {self.change}>"
-
-
-UPDATES = {
-    "13a": "a flow runs out, and leaves the support",
-    "13b": "a flow runs out on an arc of U*, which leaves U* and takes its last commodity along",
-    "13c": "an arc with several support commodities fills, and joins U*",
-    "13d": "an arc with one support commodity fills, and that commodity leaves",
-    "ray": "nothing blocks",
-}
-
-
-def record(before: SupportFlow, move: Move, phase: int = 2, bland: bool = False) -> Step:
-    """Make a move, and keep it in the user's labels and numbers."""
-    model = before.support.model
-    y, theta, index, after = before.advance(move)
-    update, blocker = "ray", None
-    if index is not None:
-        e, v = index
-        starred = e in after.support.starred
-        if v == _CAPACITY:
-            update, blocker = "13c" if starred else "13d", model.edge(e)
-        else:
-            was_starred = (e in before.support.starred) != (move.case > 1 and e == move.arc)
-            update, blocker = "13b" if was_starred and not starred else "13a", model.labels[v]
-    state = before.cost, before.beta, before.support, before.marks
-    made = move, move.case, bland, model.labelled(y), exact(theta), blocker, update
-    return Step(model.problem, phase, *state, *made, before, after)

@@ -1,4 +1,4 @@
-"""A support, its bicycles, the matrix D, the support criterion, and the potentials (4)-(6)."""
+"""A support, its bicycles, the matrix D, and the potentials (4)-(6)."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,25 +14,10 @@ from ...core.flow import FlowProblem
 from ...core.forest import Forest
 from ...core.numbers import from_fmpq
 from ...core.view import Viewable
+from .criterion import Criterion, check, cycle_index
 from .model import ONE, ZERO, Model, Sparse, weigh
 
 Rows = list[list[Fraction]]
-
-
-@dataclass(frozen=True, repr=False)
-class Criterion(Viewable):
-    """Truthy for a support. Otherwise ``failed`` maps conditions 1, 2, 3 to why they fail."""
-
-    failed: Mapping[int, str]
-
-    _view = "multicommodity:criterion"
-
-    def __bool__(self) -> bool:
-        return not self.failed
-
-    def __repr__(self) -> str:
-        reasons = "; ".join(f"condition {k} fails: {why}" for k, why in self.failed.items())
-        return f"not a support: {reasons}" if reasons else "a support"
 
 
 @dataclass(frozen=True)
@@ -144,28 +129,10 @@ class Support(Viewable):
         2. Each component has a cycle whose index is not zero.
         3. D is square, and its determinant is not zero.
         """
-        model, failed = self.model, {}
         if as_printed:
-            real = self.variables.difference(model.artificial)
-            return Support.numbered(model, real, self.starred).criterion()
-        problem, n = model.problem, len(model.problem.nodes)
-        reached = {i for v in self.variables for i in model.balance[v]}
-        for v in (v for v in self.variables if v < len(problem.weight)):
-            reached.add(v // len(problem.tail) * n + problem.tail[model.arc[v]])
-        for root in reversed(self.forest.free_roots):
-            node = f"node {brief(problem.nodes[root % n])}"
-            if problem.commodities:
-                node += f" for commodity {brief(problem.commodities[root // n])}"
-            if root in reached:
-                failed[2] = f"the component of {node} has no cycle with a nonzero index"
-            else:
-                failed[1] = f"no arc reaches {node}"
-        rows, columns = len(problem.side) + len(self.starred), len(self.forest.extra)
-        if rows != columns:
-            failed[3] = f"D is {rows}×{columns}, not square"
-        elif self.determinant == 0:
-            failed[3] = "det D = 0"
-        return Criterion(dict(sorted(failed.items())))
+            real = self.variables.difference(self.model.artificial)
+            return check(Support.numbered(self.model, real, self.starred))
+        return check(self)
 
     def require(self) -> "Support":
         """The support itself, or an error that names the conditions it fails."""
@@ -197,6 +164,15 @@ class Support(Viewable):
     @property
     def core(self) -> tuple[Any, ...]:
         return self._labels(self.forest.core)
+
+    @property
+    def cycles(self) -> dict[tuple[Hashable, ...], Fraction]:
+        """The index T of the cycle that each arc outside the spanning trees closes.
+
+        A cycle is listed from that arc on, and runs in its direction.
+        """
+        chords = sorted([*self.forest.closing.values(), *self.forest.extra])
+        return dict(cycle_index(self.model, self.forest, chord) for chord in chords)
 
     @property
     def bicycles(self) -> dict[Hashable, dict[Hashable, Fraction]]:
@@ -278,7 +254,7 @@ def choose(model: Model, first: Sequence[int], saturated: Sequence[int] = ()) ->
     )
     if height:
         columns = [_determinants(model, row_of, forest.circulation(v)) for v in forest.extra]
-        units = [[int(r == row) for r in range(height)] for row in row_of.values()]
+        units = [[ONE if r == row else ZERO for r in range(height)] for row in row_of.values()]
         split = len(set(first).intersection(forest.extra))
         columns[split:split] = units  # taking one of these frees that arc's total
         owners = [(variables.add, v) for v in forest.extra]
