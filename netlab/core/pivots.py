@@ -41,7 +41,7 @@ class Proof:
             return fields | {"certificate": Scaled(ray, self.ray.scale).fractions(clock)}
         total = sum(model.costs.tops[:n][x.used] * x.tops[x.used], fmpq(0))
         fields["objective"] = from_fmpq(lp.sign * total / x.scale + to_fmpq(lp.constant))
-        duals = Scaled(-vertex.y.tops, vertex.y.scale) if lp.maximize else vertex.y
+        duals = -vertex.y if lp.maximize else vertex.y
         return fields | {"duals": duals.fractions(clock)}
 
 
@@ -104,7 +104,7 @@ def _shifted(vertex: Vertex) -> Scaled:
     wrong = model.reduced(model.costs, vertex.y, vertex.improving != 0)
     for k in np.flatnonzero(wrong.used):
         if vertex.state[k] == State.ZERO:
-            cost[k] -= wrong.tops[k] / wrong.scale
+            cost[k] -= wrong[k]
         else:
             cost[k] += int(vertex.improving[k]) * from_log(wrong.logs[k] + 1)
     return Scaled(cost)

@@ -16,7 +16,7 @@ from .clock import Clock
 from .factor import ZERO, Factor
 from .numbers import from_fmpq
 from .program import LinearProgram
-from .solution import Basis, State
+from .solution import Basis, Solution, State
 from .vector import Vector, objects
 
 _BATCH = 2000  # products between two looks at the clock
@@ -28,6 +28,12 @@ class Scaled:
 
     tops: np.ndarray
     scale: Any = 1
+
+    def __getitem__(self, k: int) -> fmpq:
+        return self.tops[k] / self.scale
+
+    def __neg__(self) -> "Scaled":
+        return Scaled(-self.tops, self.scale)
 
     @cached_property
     def used(self) -> np.ndarray:
@@ -63,7 +69,7 @@ class Scaled:
         values = np.full(len(self.tops), Fraction(0))
         for k in np.flatnonzero(self.used).tolist():
             clock.check()
-            values[k] = from_fmpq(self.tops[k] / self.scale)
+            values[k] = from_fmpq(self[k])
         return tuple(values.tolist())
 
 
@@ -129,9 +135,17 @@ class Model:
         exact = signs(self.reduced(cost, y, wanted & ~sure).tops)
         return np.where(wanted & sure, np.sign(value), exact)
 
-    def states_at(self, z: np.ndarray) -> np.ndarray:
-        """States for a point in floats: basic wherever it is not about at a limit."""
-        near = [np.isclose(z, limit.floats, 1e-9, 1e-9) for limit in (self.lower, self.upper)]
+    def states_of(self, answer: Solution) -> np.ndarray:
+        """The answer's basis; or else what its x leaves off the limits; or else the rows' values."""
+        basis, x = answer.basis, answer.x
+        if basis is not None and (len(basis.rows), len(basis.columns)) == self.lp.shape:
+            return np.r_[basis.columns, basis.rows].astype(np.int8)
+        if x is None or len(x) != self.n:
+            return np.repeat([State.LOWER, State.BASIC], [self.n, self.m]).astype(np.int8)
+        x = Vector.of(x).floats if answer.exact else x
+        with np.errstate(all="ignore"):
+            z = np.r_[x, self.lp.A.floats @ x]
+            near = [np.isclose(z, limit.floats, 1e-9, 1e-9) for limit in (self.lower, self.upper)]
         return np.select(near, [State.LOWER, State.UPPER], State.BASIC).astype(np.int8)
 
     def resting(self, state: np.ndarray) -> np.ndarray:

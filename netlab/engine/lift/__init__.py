@@ -14,7 +14,7 @@ from netlab.core.clock import Clock, OutOfTime
 from netlab.core.pivots import Proof, finish
 from netlab.core.solution import Solution
 from netlab.core.vertex import Model, Vertex
-from netlab.engine.lift.guesses import Guess, as_printed, proof_at
+from netlab.engine.lift.guesses import Guess, as_printed, proof_at, ray_weights
 from netlab.engine.progress import progress
 
 _ROUNDS = 20
@@ -32,8 +32,9 @@ def lift(problem: Any, guess: Solution, clock: Clock, block: np.ndarray | None =
         if solution := as_printed(problem, guess):
             return solution
         model = Model(problem.to_lp(), clock, block)
+        first = Guess(model.states_of(guess), guess.status, ray_weights(model.lp, guess))
         with progress("exact answer", "bases") as show:
-            proof = _prove(model, Guess.of(model, guess), show)
+            proof = _prove(model, first, show)
         iterations = guess.iterations + proof.pivots
         return Solution(**proof.fields(), method=guess.method, iterations=iterations)
     except OutOfTime:

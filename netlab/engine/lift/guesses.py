@@ -8,7 +8,7 @@ import numpy as np
 
 from netlab.core.pivots import Proof, from_log, primal_ratios
 from netlab.core.program import LinearProgram
-from netlab.core.solution import Basis, Solution, State
+from netlab.core.solution import Solution
 from netlab.core.vector import Vector, objects
 from netlab.core.verify import certified
 from netlab.core.vertex import Model, Scaled, Vertex, signs
@@ -27,20 +27,6 @@ class Guess:
     status: str = "stopped"
     weights: np.ndarray | None = None
     pivots: int = 0
-
-    @classmethod
-    def of(cls, model: Model, answer: Solution) -> "Guess":
-        lp = model.lp
-        state = np.repeat(np.int8([State.LOWER, State.BASIC]), lp.shape[::-1])
-        if _fits(lp, answer.basis):
-            state = np.r_[answer.basis.columns, answer.basis.rows]  # type: ignore[union-attr]
-        elif _usable(answer.x, model.n):
-            state = model.states_at(np.r_[answer.x, lp.A.floats @ answer.x])
-        return cls(state, answer.status, ray_weights(lp, answer))
-
-
-def _fits(lp: LinearProgram, basis: Basis | None) -> bool:
-    return basis is not None and (len(basis.rows), len(basis.columns)) == lp.shape
 
 
 def _usable(values: Any, size: int) -> bool:
@@ -100,7 +86,7 @@ def as_printed(problem: Any, guess: Solution) -> Solution | None:
     """The guess itself, read as short decimals, if that is a proof. On pure networks it is."""
     lp = problem.to_lp()
     names = {"optimal": ("x", "duals"), "infeasible": ("certificate",)}.get(guess.status)
-    if names is None or not _fits(lp, guess.basis):
+    if names is None or guess.basis is None:
         return None
     vectors = {}
     for name in names:

@@ -1,0 +1,20 @@
+"""The notebook view of sensitivity ranges."""
+
+from ..core.ranges import Ranges
+from .views import View, row, table, text
+
+
+def ranges(found: Ranges) -> View:
+    """A table for the right-hand sides, and one for the costs."""
+    parts = (found.rows, "Right-hand sides", "dual value"), (found.columns, "Costs", "x")
+    tables = [
+        table(
+            [[r.lower, r.value, r.upper, r.rate] for r in by_name.values()],
+            ["from", "now", "to", rate],
+            index=list(by_name),
+            caption=caption,
+        )
+        for by_name, caption, rate in parts
+        if by_name
+    ]
+    return row(*tables) if tables else text("No ranges were asked for.")
