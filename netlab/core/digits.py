@@ -8,11 +8,12 @@ from Z. Wan, Journal of Symbolic Computation 41 (2006).
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from flint import fmpq, fmpz, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 
 from .clock import Clock
 from .vector import objects
@@ -27,102 +28,85 @@ class Diverged(Exception):
 
 
 class Digits:
-    """A square matrix, with each row scaled to integers, and its factors in floats."""
+    """A square system ``{equation: {unknown: fmpq}}``, scaled to integers and factored in floats.
 
-    def __init__(self, columns: Iterable[int], rows: dict[int, dict[int, fmpq]], clock: Clock):
-        self.clock, self.labels = clock, (list(rows), list(columns))
-        position = {j: k for k, j in enumerate(self.labels[1])}
-        self.multiples = objects(math.lcm(*(int(a.q) for a in r.values())) for r in rows.values())
-        self.row = np.repeat(np.arange(len(rows)), [len(row) for row in rows.values()])
-        self.column = np.array([position[j] for row in rows.values() for j in row], dtype=np.int64)
-        self.entries = objects(
-            int((a * multiple).p)
-            for row, multiple in zip(rows.values(), self.multiples)
-            for a in row.values()
-        )
-        self.denominator = fmpz(1)  # of the last solution; the next one mostly shares it
+    Raises ``Diverged`` if the matrix is singular, or too hard for floats.
+    """
 
-    @classmethod
-    def of(cls, columns: Iterable[int], rows: dict[int, Any], clock: Clock) -> "Digits | None":
-        """The solver, or None if the matrix is singular or too hard for floats."""
-        digits = cls(columns, rows, clock)
-        return digits if digits._factor() else None
+    def __init__(self, equations: dict[int, Any], unknowns: Iterable[int], clock: Clock) -> None:
+        self.clock, self.equations, self.unknowns = clock, list(equations), list(unknowns)
+        position, lines = {j: k for k, j in enumerate(self.unknowns)}, equations.values()
+        self.row = np.repeat(np.arange(len(lines)), list(map(len, lines)))
+        self.column = np.array([position[j] for line in lines for j in line], dtype=np.int64)
+        scaled = [_integers(list(line.values())) for line in lines]
+        self.multiples = objects(multiple for _, multiple in scaled)
+        self.entries = objects(entry for entries, _ in scaled for entry in entries)
+        self.width = self._factor()  # of a digit, in bits
 
-    def _factor(self) -> bool:
+    def _factor(self) -> int:
         from scipy.sparse.linalg import splu
 
-        size, longest = len(self.multiples), max(map(int.bit_length, self.entries), default=0)
+        size, longest = len(self.unknowns), max(map(int.bit_length, self.entries), default=0)
         if not 0 < longest <= _ROOM - 8:
-            return False
+            raise Diverged
         where = self.row, self.column
         self.floats = sp.csr_array((self.entries.astype(float), where), (size, size))
-        self.words = sp.csr_array((_words(self.entries), where), (size, size))
+        words = (self.entries % _WORD).astype(np.uint64).view(np.int64)
+        self.words = sp.csr_array((words, where), (size, size))
         self.weights = 1 / np.maximum(abs(self.floats).max(axis=1).toarray(), 1)
         try:
             self.lu = splu((sp.diags_array(self.weights) @ self.floats).tocsc(), "COLAMD", 0.1)
         except RuntimeError:  # singular in floats
-            return False
+            raise Diverged from None
         probe = np.random.default_rng(0).uniform(-1, 1, size)
-        self.width = []  # of a digit in bits, for B and for Bᵀ
-        for transposed, matrix in enumerate((self.floats, self.floats.T)):
-            error = np.abs(self._estimate(matrix @ probe, bool(transposed)) - probe).max()
-            accuracy = -math.log2(error + 2**-52) if error < 1 else 0
-            self.width.append(int(min(accuracy - 3, _ROOM - longest)) // 8 * 8)
-        return min(self.width) > 0
+        error = np.abs(self.lu.solve(self.weights * (self.floats @ probe)) - probe).max()
+        if not error < 2**-11:
+            raise Diverged
+        return int(min(-math.log2(error + 2**-52) - 3, _ROOM - longest)) // 8 * 8
 
-    def _estimate(self, rhs: np.ndarray, transposed: bool) -> np.ndarray:
-        if transposed:
-            return self.lu.solve(rhs, "T") * self.weights
-        return self.lu.solve(rhs * self.weights)
+    def solve(self, rhs: dict[int, fmpq], known: fmpz) -> tuple[dict[int, fmpq], fmpz, fmpz]:
+        """The nonzero ``scale * x``, the scale, and the part of it that comes from the matrix.
 
-    def solve(self, rhs: dict[int, fmpq], transposed: bool) -> tuple[dict[int, fmpq], fmpz]:
-        """The nonzero ``scale * x``, and the scale."""
-        b = objects(rhs.get(i, fmpq(0)) for i in self.labels[transposed])
-        b = b if transposed else b * self.multiples
-        common = math.lcm(*(int(value.q) for value in b))
-        b = objects(int((value * common).p) for value in b)
-        while self.width[transposed] > 0:
+        ``known`` is that part from an earlier solve; starting from it saves half of the digits.
+        """
+        b, common = _integers([rhs.get(i, 0) * k for i, k in zip(self.equations, self.multiples)])
+        while self.width > 0:
             try:
-                tops, scale = self._solve_integers(b, transposed)
+                tops, scale = self._solve_integers(objects(b), known)
             except Diverged:
-                self.width[transposed] -= 8
-                continue
-            tops = tops * self.multiples if transposed else tops
-            sought = self.labels[not transposed]
-            return {j: fmpq(top) for j, top in zip(sought, tops) if top}, scale * common
+                self.width -= 8
+            else:
+                x = {j: fmpq(top) for j, top in zip(self.unknowns, tops) if top}
+                return x, scale * common, scale
         raise Diverged
 
-    def _solve_integers(self, b: np.ndarray, transposed: bool) -> tuple[np.ndarray, fmpz]:
-        width = self.width[transposed]
-        lead = max(map(int.bit_length, b)) // width + 3  # digits before the point
-        stream = self._digits(b, lead, transposed)
-        source, target = (self.row, self.column) if transposed else (self.column, self.row)
-        hadamard = int(np.log2(abs(self.floats).sum(axis=1)).sum())  # bits in the determinant
+    def _solve_integers(self, b: np.ndarray, known: fmpz) -> tuple[np.ndarray, fmpz]:
+        lead = max(map(int.bit_length, b)) // self.width + 3  # digits before the point
+        stream, bits = self._digits(b, lead), known.bit_length() + 4 * _GUARD
+        hadamard = np.log2(abs(self.floats).sum(axis=1)).sum()  # limits the determinant's bits
         digits: list[np.ndarray] = []
-        bits = self.denominator.bit_length() + 4 * _GUARD
-        while True:
-            count = lead + bits // width + 1
-            digits += [next(stream) for _ in range(count - len(digits))]
-            if found := self._fractions(np.array(digits), width, (count - lead) * width):
-                tops, scale = found
-                residual = b * objects([scale])
-                for part in np.array_split(np.arange(len(source)), len(source) // 2000 + 1):
-                    self.clock.check()
-                    np.subtract.at(residual, target[part], self.entries[part] * tops[source[part]])
-                if not residual.any():
-                    self.denominator = scale
-                    return found
-            if bits > 4 * hadamard + 16 * _GUARD:
-                raise Diverged
+        while bits < 4 * hadamard + known.bit_length() + 16 * _GUARD:
+            places = bits // self.width + 1
+            digits += islice(stream, lead + places - len(digits))
+            found = self._fractions(np.array(digits), places * self.width, known)
+            if found and self._solves(*found, b):
+                return found
             bits += bits // 3 + _GUARD
+        raise Diverged
 
-    def _digits(self, b: np.ndarray, lead: int, transposed: bool) -> Iterator[np.ndarray]:
+    def _solves(self, tops: np.ndarray, scale: fmpz, b: np.ndarray) -> bool:
+        residual = b * objects([scale])
+        for part in np.array_split(np.arange(len(self.row)), len(self.row) // 2000 + 1):
+            self.clock.check()
+            np.subtract.at(residual, self.row[part], self.entries[part] * tops[self.column[part]])
+        return not residual.any()
+
+    def _digits(self, b: np.ndarray, lead: int) -> Iterator[np.ndarray]:
         """The signed digits of x, for ever. Those of b enter the residual one at a time.
 
         The residual is kept twice: modulo 2⁶⁴, and as a float, which supplies the high word.
         """
-        width, base = self.width[transposed], 2 ** self.width[transposed]
-        floats, words = (self.floats.T, self.words.T) if transposed else (self.floats, self.words)
+        width, base = self.width, 2**self.width
         residual, low = np.zeros(len(b)), np.zeros(len(b), dtype=np.int64)
         signs, sizes = np.sign(b).astype(np.int64), np.abs(b)
         while True:
@@ -131,23 +115,23 @@ class Digits:
             if lead >= 0:
                 entering = signs * ((sizes >> lead * width) % base).astype(np.int64)
                 residual, low = residual + entering, low + entering
-            estimate = np.rint(self._estimate(residual, transposed))
-            if not np.abs(estimate).max() < 2.0**61:
+            estimate = np.rint(self.lu.solve(self.weights * residual))
+            if not np.abs(estimate).max() < 2.0**52:
                 raise Diverged
             digit = estimate.astype(np.int64)
-            low -= words @ digit
-            residual = low + np.rint((residual - floats @ estimate - low) / _WORD) * _WORD
+            low -= self.words @ digit
+            residual = low + np.rint((residual - self.floats @ estimate - low) / 2.0**64) * 2.0**64
             yield digit
 
     def _fractions(
-        self, digits: np.ndarray, width: int, point: int
+        self, digits: np.ndarray, point: int, known: fmpz
     ) -> tuple[np.ndarray, fmpz] | None:
         """Numerators and a denominator that fit the digits, with ``point`` bits after the point."""
         mixtures = digits @ np.random.default_rng(0).integers(0, 2, (digits.shape[1], 4))
-        scale = _denominator(_join(mixtures, width), self.denominator, point)
+        scale = _denominator(_join(mixtures, self.width), known, point)
         if scale is None:
             return None
-        values, tops = _join(digits, width), []
+        values, tops = _join(digits, self.width), []
         spare = max(point - scale.bit_length() - 2 * _GUARD, 0)  # bits that rounding does not need
         for value in values:
             self.clock.check()
@@ -163,8 +147,10 @@ class Digits:
         return objects(tops), scale
 
 
-def _words(integers: np.ndarray) -> np.ndarray:
-    return (integers % _WORD).astype(np.uint64).view(np.int64)
+def _integers(values: list[Any]) -> tuple[list[int], int]:
+    """The values times their least common denominator, and that denominator."""
+    tops, common = fmpq_mat(1, len(values), values).numer_denom()
+    return list(map(int, tops.entries())), int(common)
 
 
 def _join(digits: np.ndarray, width: int) -> list[fmpz]:

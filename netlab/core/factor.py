@@ -150,7 +150,10 @@ class Factor:
                 return _Bordered.of(columns, rows, side, self._clock)
         if len(rows) <= _DENSE:
             return _Dense.of(columns, rows)
-        return Digits.of(columns, rows, self._clock)
+        try:
+            return _Sparse(columns, rows, self._clock)
+        except Diverged:
+            return None
 
 
 class _Dense:
@@ -175,6 +178,18 @@ class _Dense:
         b = fmpq_mat(len(given), 1, [rhs.get(i, ZERO) for i in given])
         tops, scale = matrix.solve(b).numer_denom()
         return {j: fmpq(top) for j, top in zip(sought, tops.entries()) if top}, scale
+
+
+class _Sparse:
+    """A large matrix, solved digit by digit. It and its transpose have much the same denominator."""
+
+    def __init__(self, columns: Lines, rows: Lines, clock: Clock) -> None:
+        self.systems = Digits(rows, columns, clock), Digits(columns, rows, clock)
+        self.known = fmpz(1)
+
+    def solve(self, rhs: Sparse, transposed: bool) -> Scaled:
+        x, scale, self.known = self.systems[transposed].solve(rhs, self.known)
+        return x, scale
 
 
 class _Bordered:
