@@ -160,9 +160,9 @@ def _conflict(s: Solution, farkas: Vector) -> Explanation:
         n, m, balances = len(problem.nodes), len(problem.tail), len(problem.demand)
         nodes = tuple(dict.fromkeys(problem.nodes[i % n] for i in rows if i < balances))
         worth = lp.A.floats.T @ farkas.floats > 1e-9 * (abs(lp.A.floats.T) @ np.abs(farkas.floats))
-        full = np.flatnonzero(worth[: len(problem.weight)]) % max(m, 1)
+        full = [j % m for j in np.flatnonzero(worth[: len(problem.weight)]).tolist()]
         shared = problem.shared[farkas.signs[balances : balances + len(problem.shared)] != 0]
-        arcs = tuple(problem.edges[j] for j in np.union1d(full, shared))
+        arcs = tuple(problem.edges[j] for j in sorted({*full, *shared.tolist()}))
         if len(full):
             message += f" The capacities that bind: {_list(problem.arc_name(j) for j in full)}."
     return Explanation("conflict", message, s, nodes, arcs, names)

@@ -17,8 +17,14 @@ from .views import COLORS, Picture, figure
 
 MAX_NODES = 3000
 _LABELLED = 70  # with more arcs or nodes than this, captions would only hide each other
-_GROUPS = [("blue", "solid"), ("red", "solid"), ("green", (0, (3, 1.2))), ("orange", (0, (1, 1)))]
-_GROUPS += [("purple", (0, (4, 1, 1, 1))), ("sky", "solid")]
+_GROUPS: list[tuple[str, Any]] = [
+    ("blue", "solid"),
+    ("red", "solid"),
+    ("green", (0, (3, 1.2))),
+    ("orange", (0, (1, 1))),
+    ("purple", (0, (4, 1, 1, 1))),
+    ("sky", "solid"),
+]
 _FILLS = ["#FBE0A6", "#BFE1F5", "#B5E6D5", "#EBC9DC"]
 _REASONS = {
     "imbalance": ("", "demand or supply"),
@@ -275,17 +281,9 @@ class _Panel:
             shafts.append(np.vstack([curve[: last + 1], curve[-1] + 0.8 * back]))
             heads.append([curve[-1], base + wing, base - wing])
         if curves:
-            order = np.argsort(widths, kind="stable").tolist()
-            shafts, heads, colors, styles = (
-                [v[j] for j in order] for v in (shafts, heads, colors, styles)
-            )
-            lines = LineCollection(
-                shafts, colors=colors, linewidths=widths[order], linestyles=styles
-            )
-            for collection in (
-                lines,
-                PolyCollection(heads, facecolors=colors, linewidths=0, zorder=2),
-            ):
+            lines = LineCollection(shafts, colors=colors, linewidths=widths, linestyles=styles)
+            tips = PolyCollection(heads, facecolors=colors, linewidths=0, zorder=2)
+            for collection in lines, tips:
                 ax.add_collection(collection, autolim=False).set_clip_on(False)
         return handles
 

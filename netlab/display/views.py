@@ -175,7 +175,7 @@ def table(
 
     ``index`` names the rows. ``highlight`` holds row numbers or (row, column) pairs.
     """
-    lines = list(rows.items() if isinstance(rows, Mapping) else rows)
+    lines: list[Any] = list(rows.items() if isinstance(rows, Mapping) else rows)
     if lines and isinstance(lines[0], Mapping):
         header = header or list(dict.fromkeys(key for line in lines for key in line))
         lines = [[line.get(key) for key in header] for line in lines]

@@ -1,0 +1,64 @@
+import networkx as nx
+import pytest
+
+import netlab as nl
+from netlab.explore import random_flow
+
+
+def why(edges, demand, method="auto", **arguments):
+    G = nx.DiGraph(edges)
+    nx.set_node_attributes(G, demand, "demand")
+    return nl.solve(nl.FlowProblem.from_networkx(G, **arguments), method).explain()
+
+
+def test_imbalance():
+    reason = why([("s", "t")], {"s": -2, "t": 3})
+    assert str(reason) == "Total demand is 3, but total supply is 2."
+    assert "`available`" in str(why([("s", "t")], {"s": -4, "t": 3}))
+
+
+@pytest.mark.parametrize("method", ["simplex", "bordering", "support", "network", "highs"])
+def test_cut(method):
+    edges = [("s", "a"), ("a", "b", {"capacity": 2}), ("s", "b", {"capacity": 1}), ("b", "t")]
+    reason = why(edges, {"s": -5, "t": 5}, method)
+    assert (reason.kind, reason.nodes) == ("cut", ("b", "t"))
+    assert str(reason) == (
+        "Nodes b, t must take in 5, but the arcs into them (s→b, a→b) carry at most 3."
+    )
+
+
+def test_every_infeasible_pure_network_has_a_true_cut():
+    cuts = 0
+    for seed in range(200):
+        problem = random_flow(seed, unit_gain=True, feasible=None, degenerate=True)
+        s = nl.solve(problem, exact=seed % 2 == 0)
+        if s.status == "infeasible" and sum(problem.demand) == 0:
+            G, reason = problem.to_networkx(), s.explain()
+            inside = set(reason.nodes)
+            room = [
+                G.edges[e]["capacity"] for e in G.edges if e[1] in inside and e[0] not in inside
+            ]
+            assert sum(G.nodes[i].get("demand", 0) for i in inside) > sum(room)
+            cuts += 1
+    assert cuts > 20
+
+
+def test_a_lower_bound_that_cannot_return():
+    reason = why([("a", "b", {"lower": 2}), ("b", "a", {"capacity": 1})], {})
+    assert str(reason) == "Node a must take in 2, but the arcs into it (b→a) carry at most 1."
+
+
+def test_cycle():
+    edges = [("s", "t"), ("t", "a", {"weight": 1}), ("a", "b", {"weight": -4}), ("b", "t")]
+    reason = why(edges, {"s": -2, "t": 2})
+    assert set(reason.arcs) == {("t", "a"), ("a", "b"), ("b", "t")}
+    assert "lowers the cost by 3" in str(reason)
+
+
+def test_conflict_names_the_side_row_and_ray_names_the_variables():
+    side = [nl.SideConstraint({("s", "t"): 1}, "<=", 1, name="toll")]
+    assert "toll" in why([("s", "t")], {"s": -2, "t": 2}, side=side).rows
+    lp = nl.LinearProgram([1, 0], [[1, -1]], [1], maximize=True, names=["bread", "flour"])
+    assert "bread by 1, flour by 1" in str(nl.solve(lp).explain())
+    with pytest.raises(nl.InputError, match="this is optimal"):
+        nl.solve(nl.LinearProgram([1])).explain()

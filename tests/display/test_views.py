@@ -1,0 +1,116 @@
+import itertools
+from fractions import Fraction as F
+
+import networkx as nx
+import pytest
+from oracle import random_lp
+
+import netlab as nl
+from netlab.display import choice, draw, explorer, slider, stepper, table, text, toggles
+from netlab.explore import random_flow, random_synthesis
+
+TRICKY = ["<b>bold</b>", "$x_", "$\\bad{$", "=1+1"]
+
+
+def html(thing):
+    return thing._repr_mimebundle_()["text/html"]
+
+
+def tricky_graph(**arc):
+    G = nx.MultiDiGraph()
+    G.add_edges_from(itertools.pairwise(TRICKY), **arc)
+    G.nodes[TRICKY[-1]]["demand"] = 2
+    return G
+
+
+def test_a_program_and_its_solution_typeset_themselves():
+    lp = nl.LinearProgram([3, 2], [[2, 1], [1, 2]], [6, 8], maximize=True)
+    assert "<i>x</i><sub>2</sub>" in html(lp) and "≤ 8" in html(lp)
+    assert "32/3 ≈ 10.66666667" in html(nl.solve(lp)) and "verified exactly" in html(nl.solve(lp))
+
+
+def test_long_numbers_are_shortened_to_their_decimal():
+    s = nl.solve(nl.LinearProgram([1], bounds=(F(10**6000 + 1, 3 * 10**6000), None)))
+    assert "≈0.3333333333" in html(s) and len(html(s)) < 5000
+
+
+@pytest.mark.parametrize("method", ["simplex", "bordering", "support", "potentials"])
+def test_labels_stay_text_in_every_view(method):
+    if method == "potentials":
+        problem = nl.SynthesisProblem.from_networkx(tricky_graph(expansion=1), TRICKY[0])
+    else:
+        G = tricky_graph(weight=1, capacity=3)
+        G.nodes[TRICKY[0]]["available"] = 5
+        side = nl.SideConstraint({tuple(TRICKY[:2]): 1}, "<=", 9, name=TRICKY[0])
+        problem = nl.FlowProblem.from_networkx(G, [side])
+    s = nl.solve(problem, method, trace=True)
+    for thing in problem, problem.to_lp(), s, *s.steps:
+        assert "<b>bold" not in html(thing)
+    assert set(TRICKY) <= {words.get_text() for words in draw(s).figure.axes[0].texts}
+    assert draw(s, highlight_nodes={TRICKY[2]: TRICKY[:1]}, title=TRICKY[2]).png()
+
+
+def test_every_kind_of_problem_and_answer_shows_itself():
+    problems = [random_lp(seed) for seed in range(12)]
+    for seed, feasible in enumerate([True, False, True, False]):
+        problems.append(
+            random_flow(seed, commodities=1 + seed // 2, side=1, loops=True, feasible=feasible)
+        )
+        problems.append(random_synthesis(seed, producers=1, feasible=feasible))
+    problems.append(nl.FlowProblem.from_networkx(nx.DiGraph()))
+    problems.append(nl.FlowProblem.from_networkx(nx.DiGraph([(0, 1, {"weight": -1}), (1, 0)])))
+    for k, problem in enumerate(problems):
+        s = nl.solve(problem, exact=k % 3 > 0)
+        assert html(problem) and s.status in html(s)
+
+
+def test_captions_do_not_cover_each_other():
+    for seed in range(8):
+        picture = draw(random_flow(seed, nodes=(3, 6), arcs=(4, 9), loops=True))
+        picture.png()
+        boxes = [words.get_window_extent().padded(-2) for words in picture.figure.axes[0].texts]
+        assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2)), seed
+
+
+def test_parallel_arcs_are_apart_and_the_layout_is_stable():
+    problem = nl.FlowProblem.from_networkx(nx.MultiDiGraph([(0, 1), (0, 1), (1, 0)]))
+    curves = draw(problem).figure.axes[0].collections[0].get_segments()
+    heights = sorted(curve[len(curve) // 2, 1] for curve in curves)
+    assert min(b - a for a, b in itertools.pairwise(heights)) > 0.15
+    assert draw(random_flow(1)).png() == draw(random_flow(1)).png()
+
+
+def test_drawing_refuses_by_name():
+    problem = nl.FlowProblem.from_networkx(nx.DiGraph([("a", "b")]))
+    with pytest.raises(nl.InputError, match="position of node 'b'"):
+        draw(problem, positions={"a": (0, 0)})
+    with pytest.raises(nl.InputError, match=r"names arc \('b', 'a'\)"):
+        draw(problem, highlight=[("b", "a")])
+
+
+def test_a_table_has_a_plain_form():
+    shown = table([{"a": F(-1, 2), "b": "x"}, {"a": 10}], index=["one", "two"])
+    assert repr(shown).splitlines() == ["        a  b", "one  −1/2  x", "two    10   "]
+
+
+def test_controls_redraw_and_the_static_view_stays():
+    a, b, c = slider("a", [F(1, 2), 2], 2), choice("b", {"ten": 10, "six": 6}), toggles("c", "xy")
+    live = explorer(lambda a, b, c: text(a * b, *c), a=a, b=b, c=c)
+    screen = live.widget.children[1]
+    assert ">20<" in screen.value
+    a.widget.value, b.widget.value, c.inputs[1].value = 0, 1, True
+    assert ">3y<" in screen.value
+    assert ">20<" in html(live) and "a: 2; b: ten; c: none" in repr(live)
+
+
+def test_the_stepper_steps_and_needs_steps():
+    lp = nl.LinearProgram([3, 2], [[2, 1], [1, 2]], [6, 8], maximize=True)
+    bar, screen = stepper(nl.solve(lp, trace=True)).widget.children
+    first = screen.value
+    bar.children[1].click()
+    assert screen.value != first
+    bar.children[0].click()
+    bar.children[0].click()
+    assert screen.value == first
+    with pytest.raises(nl.InputError, match="trace=True"):
+        stepper(nl.solve(lp))
