@@ -1,0 +1,93 @@
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+import scipy.optimize as so
+import scipy.sparse as sp
+
+import netlab as nl
+
+FARM = {"c": [-3, -2], "A_ub": [[2, 1], [1, 2]], "b_ub": [6, 8]}
+
+
+def generic(seed, n=6):
+    """Continuous data, so that the primal and dual optima are unique."""
+    rng = np.random.default_rng(seed)
+    x, A_ub, A_eq = rng.random(n), rng.normal(size=(n // 2, n)), rng.normal(size=(n // 3, n))
+    bounds = [(0, 2), (-1, None), (None, 3)] + [(0, 1)] * (n - 3)
+    arguments = {"A_ub": A_ub, "b_ub": A_ub @ x + 1, "A_eq": A_eq, "b_eq": A_eq @ x}
+    return {"c": rng.normal(size=n), "bounds": bounds} | arguments
+
+
+@pytest.mark.parametrize(
+    "method",
+    ["auto", "highs", "highs-ds", "HiGHS-IPM", "simplex", "revised simplex", "interior-point"],
+)
+def test_every_field_is_scipys(method):
+    for seed in range(12):
+        ours, theirs = nl.linprog(**generic(seed), method=method), so.linprog(**generic(seed))
+        assert isinstance(ours, so.OptimizeResult)
+        assert (ours.status, ours.success) == (theirs.status, theirs.success)
+        assert ours.keys() >= {key for key in theirs if not key.startswith("mip")}
+        if theirs.success:
+            for key in "x", "fun", "slack", "con":
+                np.testing.assert_allclose(ours[key], theirs[key], atol=1e-7)
+            for key in "ineqlin", "eqlin", "lower", "upper":
+                np.testing.assert_allclose(ours[key].marginals, theirs[key].marginals, atol=1e-7)
+                np.testing.assert_allclose(ours[key].residual, theirs[key].residual, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"bounds": None},
+        {"bounds": []},
+        {"bounds": [(0, 3)]},
+        {"bounds": [[0], [3]]},
+        {"bounds": np.array([0, 3])},
+        {"bounds": np.array([[0, np.nan], [np.nan, 3]])},
+        {"bounds": ((None, None), (0, 3))},
+        {"bounds": (1, 0)},
+        {"c": [[-3, -2]]},
+        {"c": np.array([[-3], [-2]])},
+        {"b_ub": [[6], [8]]},
+        {"A_ub": [[1, 1]], "b_ub": 4},
+        {"A_ub": sp.coo_matrix([[2, 1], [1, 2]])},
+        {"A_eq": np.zeros((0, 2)), "b_eq": []},
+        {"c": -1, "A_ub": [[2]], "b_ub": np.array(3)},
+        {"integrality": [0, 0]},
+        {"options": {"presolve": False, "time_limit": 10, "dual_feasibility_tolerance": 1e-8}},
+    ],
+)
+def test_scipys_spellings_of_the_arguments(change):
+    ours, theirs = nl.linprog(**FARM | change), so.linprog(**FARM | change)
+    assert (ours.status, ours.fun) == (theirs.status, theirs.fun and pytest.approx(theirs.fun))
+
+
+def test_exact_fields_are_fractions():
+    result = nl.linprog(**FARM, exact=True)
+    assert (result.fun, list(result.x)) == (F(-32, 3), [F(4, 3), F(10, 3)])
+    assert list(result.ineqlin.marginals) == [F(-4, 3), F(-1, 3)]
+    assert nl.verify(result.solution.problem, result.solution)
+
+
+def test_limits_give_status_one():
+    hard = generic(0, 90) | {"bounds": (0, 1)}
+    assert nl.linprog(**hard, options={"maxiter": 1}).status == 1
+    assert nl.linprog(**hard, method="simplex", options={"time_limit": 0}).status == 1
+
+
+def test_the_callback_sees_each_pivot():
+    seen = []
+    result = nl.linprog(**FARM, method="simplex", callback=seen.append)
+    assert seen[0].fun == 0 and not seen[0].complete
+    assert seen[-1].fun == result.fun and seen[-1].complete
+
+
+def test_refusals_and_warnings():
+    with pytest.raises(ValueError, match="Unknown solver"):
+        nl.linprog(**FARM, method="magic")
+    with pytest.raises(nl.InputError, match="integer"):
+        nl.linprog(**FARM, integrality=1)
+    with pytest.warns(so.OptimizeWarning, match="colour"):
+        nl.linprog(**FARM, options={"colour": 1})
