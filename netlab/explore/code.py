@@ -1,0 +1,65 @@
+"""A problem as Python source that builds it again."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from ..core.flow import FlowProblem
+from ..core.numbers import to_text
+from ..core.program import LinearProgram
+from ..core.synthesis import SynthesisProblem
+
+
+def to_code(problem: Any) -> str:
+    """Lines to paste, after which ``problem`` is this problem; for anything else, its repr."""
+    if isinstance(problem, LinearProgram):
+        return "\n".join(["import netlab as nl", "", *_program(problem)])
+    if isinstance(problem, FlowProblem | SynthesisProblem):
+        return "\n".join(["import networkx as nx", "import netlab as nl", "", *_network(problem)])
+    return repr(problem)
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, Fraction):
+        return to_text(value) if value.denominator == 1 else f'"{to_text(value)}"'
+    if isinstance(value, float) and math.isinf(value):
+        return f'"{value}"'
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key!r}: {_literal(v)}" for key, v in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_literal, value)) + "]"
+    return repr(value)
+
+
+def _program(lp: LinearProgram) -> list[str]:
+    arguments: dict[str, Any] = {"c": list(lp.c), "A": lp.A.dense()}
+    for name in "row_lower", "row_upper", "lower", "upper":
+        values = [None if isinstance(v, float) else v for v in getattr(lp, name)]
+        if set(values) - {0 if name == "lower" else None}:
+            arguments[name] = values
+    arguments |= {name: getattr(lp, name) for name in ("maximize", "constant") if getattr(lp, name)}
+    lines = [f"    {name}={_literal(value)}," for name, value in arguments.items()]
+    return ["problem = nl.LinearProgram.from_rows(", *lines, ")"]
+
+
+def _network(problem: FlowProblem | SynthesisProblem) -> list[str]:
+    G = problem.to_networkx()
+
+    def call(method: str, labels: Any, data: Mapping[str, Any]) -> str:
+        keywords = [f"{name}={_literal(v)}" for name, v in data.items() if name != "pos"]
+        return f"G.{method}({', '.join([*map(repr, labels), *keywords])})"
+
+    lines = [f"G = nx.{type(G).__name__}()"]
+    lines += [call("add_node", [node], data) for node, data in G.nodes(data=True)]
+    lines += [call("add_edge", edge, G.edges[edge]) for edge in problem.edges]
+    if isinstance(problem, SynthesisProblem):
+        return [*lines, f"problem = nl.SynthesisProblem.from_networkx(G, {problem.source!r})"]
+    arguments = "G"
+    if problem.side:
+        rows = [map(_literal, (row.coefficients, row.sense, row.rhs)) for row in problem.side]
+        lines += ["side = [", *(f"    nl.SideConstraint({', '.join(row)})," for row in rows), "]"]
+        arguments += ", side"
+    if problem.commodities:
+        arguments += f", commodities={list(problem.commodities)!r}"
+    return [*lines, f"problem = nl.FlowProblem.from_networkx({arguments})"]
