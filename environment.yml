@@ -1,0 +1,21 @@
+# conda env create -f environment.yml && conda activate netlab && netlab lab
+name: netlab
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - highspy>=1.11
+  - hypothesis>=6.100
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - networkx>=3.4
+  - numba>=0.61
+  - numpy>=2.0
+  - python-flint>=0.7
+  - scipy>=1.15
+  - sympy>=1.13
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - --editable .
