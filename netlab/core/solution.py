@@ -112,6 +112,21 @@ class Solution(Viewable):
 
         return explain(self)
 
+    def to_records(self, table: str | None = None) -> list[dict[str, Any]]:
+        """A dict for each arc, or for each variable of a linear program, ready for a DataFrame.
+
+        ``table`` may be "arcs", "nodes", "variables" or "rows". ``to_floats()`` gives floats.
+        """
+        from .records import records
+
+        return records(self, table)
+
+    def to_networkx(self) -> Any:
+        """The problem's graph, with ``flow`` on each edge and ``potential`` on each node."""
+        from .records import graph
+
+        return graph(self)
+
     def _labelled(self, name: str, values: Any) -> Any:
         reader = getattr(self.problem, f"read_{name}", None)
         if reader is None:

@@ -1,18 +1,5 @@
-"""Files in and out."""
+"""Problems and solutions in files: MPS, DIMACS, CSV and JSON."""
 
-from pathlib import Path
-from typing import Any
+from .files import read, write
 
-from ..core.errors import InputError
-from . import mps
-from .text import load
-
-__all__ = ["read"]
-
-
-def read(path: str | Path) -> Any:
-    """Read a problem from a file."""
-    try:
-        return mps.read(load(Path(path)))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+__all__ = ["read", "write"]

@@ -11,7 +11,7 @@ from ..core.errors import InputError, brief
 from ..core.matrix import Matrix
 from ..core.program import LinearProgram
 from ..core.vector import Vector
-from .numerals import parse
+from .numerals import parse, scatter
 from .text import warn
 
 SECTIONS = ("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
@@ -233,7 +233,7 @@ class _Reader:
             names = brief(list(self.column_index)[column[k]]), brief(list(self.row_index)[row[k]])
             raise InputError(f"line {lines[k]}: column {names[0]} has row {names[1]} twice")
         cost = row == goal
-        c = _scatter(data.take(cost), column[cost], n, 0)
+        c = scatter(data.take(cost), column[cost], n, 0)
         if goal >= 0:
             m, row = m - 1, row - (row > goal)
         return c, Matrix.from_entries((m, n), row[~cost], column[~cost], data.take(~cost))
@@ -296,10 +296,4 @@ def _vector(
         raise InputError(f"line {lines[k]}: the number cannot be {words[k]} here")
     huge = allowed & (np.abs(values.floats) >= _HUGE)
     huge[huge] = [bool(re.search("[eEdD]", words[k])) for k in np.flatnonzero(huge)]
-    return _scatter(infinities.where(huge, values), index, size, default)
-
-
-def _scatter(values: Vector, index: np.ndarray, size: int, default: float) -> Vector:
-    picks = np.full(size, len(values))
-    picks[index] = np.arange(len(values))
-    return Vector.join(values, Vector.full(1, default)).take(picks)
+    return scatter(infinities.where(huge, values), index, size, default)

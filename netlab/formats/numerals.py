@@ -46,6 +46,13 @@ def _plain(word: str) -> float | None:
     return None
 
 
+def scatter(values: Vector, index: np.ndarray, size: int, default: float) -> Vector:
+    """A vector with the values at the given positions, and the default elsewhere."""
+    picks = np.full(size, len(values))
+    picks[index] = np.arange(len(values))
+    return Vector.join(values, Vector.full(1, default)).take(picks)
+
+
 def decimal(number: Bound) -> str | None:
     """The number as a decimal in full, or None if its digits never end."""
     if isinstance(number, float) or number.denominator == 1:

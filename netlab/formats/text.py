@@ -15,7 +15,6 @@ from uuid import uuid4
 from ..core.errors import InputError, InputWarning, brief
 
 MAX_BYTES = 2**30
-MAX_NODES = 20_000_000
 MAX_EXPANSION = 200
 """How many times its own size a gzip file may unpack to, once past ``_ALWAYS_UNPACKED``."""
 

@@ -1,0 +1,236 @@
+"""``read`` and ``write``: which format a file is in, and which files belong together."""
+
+import os
+import re
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, brief
+from ..core.flow import FlowProblem
+from ..core.program import LinearProgram
+from ..core.solution import Solution
+from ..core.synthesis import SynthesisProblem
+from ..core.verify import certified
+from . import dimacs, document, mps, mps_writer, problem_json, sheet_writer, sheets, solution_json
+from .columns import ARC_HEADER, NODE_HEADER
+from .table import Table, find_header
+from .text import load, save, warn
+
+Problem = LinearProgram | FlowProblem | SynthesisProblem
+PathLike = str | os.PathLike[str]
+
+FORMATS = {
+    "mps": (".mps", ".fmps", ".freemps"),
+    "dimacs": (".min", ".max", ".dimacs", ".dmx"),
+    "csv": (".csv", ".tsv"),
+    "json": (".json",),
+}
+_SIGNS = {
+    "json": re.compile(r"\A\s*\{"),
+    "dimacs": re.compile(r"^[ \t]*p[ \t]+(min|max|asn|sp|edge)[ \t]+\d", re.I | re.M),
+    "mps": re.compile(r"^[ \t]*ROWS[ \t]*$", re.I | re.M),
+}
+_ARCS = re.compile(r"(?<![a-z])(arc|edge|link)(?=s?(?![a-z]))", re.I)
+
+
+def read(
+    path: PathLike,
+    *,
+    nodes: PathLike | None = None,
+    source: Hashable = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    problem: Problem | None = None,
+) -> Any:
+    """Read a problem from MPS, DIMACS, CSV or JSON, or a saved solution. Numbers stay exact.
+
+    Parameters
+    ----------
+    path : a file, gzipped or not, or a folder that holds one arc table.
+    nodes : for CSV, the node table. By default it is ``nodes.csv`` beside ``arcs.csv``, and
+        ``NAME_nodes.csv`` beside ``NAME.csv`` or ``NAME_arcs.csv``.
+    source : for synthesis from CSV, the unlimited producer, if no column marks it.
+    decimal : for CSV, "." or ",", where the numbers leave their decimal mark open.
+    encoding : for a file that is not Unicode, such as "cp1251".
+    problem : for a solution, the problem that it answers. The solution then has its labels, and
+        the checker's verdict in ``report``.
+
+    Raises
+    ------
+    InputError : the file cannot be used; the message names the line and the cause. What is read
+        by a convention, or ignored, gives an ``InputWarning``.
+    """
+    file = _path(path)
+    if decimal not in (None, ".", ","):
+        raise InputError(f'decimal is {brief(decimal)}, but must be "." or ","')
+    with _about(file):
+        file = _arc_table_in(file) if file.is_dir() else file
+    with _about(file):
+        text = load(file, encoding)
+        kind = _detect(file, text)
+        if kind != "csv" and (nodes, source, decimal) != (None,) * 3:
+            raise InputError(f"nodes, source and decimal are for CSV, but this is {kind.upper()}")
+        found = None if kind == "csv" else _READERS[kind](text)
+        if problem is not None:
+            return _attached(found, problem)
+    if found is not None:
+        return found
+    arc_table, node_table = Table.of(str(file), text, ARC_HEADER), None
+    if beside := node_table_beside(file) if nodes is None else _path(nodes):
+        with _about(beside):
+            text = load(beside, encoding)
+        node_table = Table.of(str(beside), text, NODE_HEADER)
+    return sheets.read(arc_table, node_table, source, decimal)
+
+
+def write(
+    item: Problem | Solution,
+    path: PathLike,
+    *,
+    nodes: PathLike | None = None,
+    format: str | None = None,
+) -> None:
+    """Write a problem or a solution, whole or not at all. Nothing is rounded in silence.
+
+    Parameters
+    ----------
+    path : its extension chooses the format: .json (any problem, or a solution with its
+        certificate), .mps (a problem's linear program), .min or .max (DIMACS), or .csv (a network's
+        arcs, or a solution's flows or variables). A further .gz packs it.
+    nodes : for CSV, where the node table goes. A problem's goes beside the arcs by default, where
+        ``read`` will find it. A solution's (its rows, for a linear program) is written on request.
+    format : "json", "mps", "dimacs" or "csv", whatever the extension.
+    """
+    if not isinstance(item, Problem | Solution):
+        hint = "; use FlowProblem.from_networkx(G)" if hasattr(item, "is_directed") else ""
+        raise InputError(f"write needs a problem or a solution first, not {brief(item)}{hint}")
+    file = _path(path)
+    kind = output_format(file, isinstance(item, Solution), format)
+    if nodes is not None and (kind != "csv" or _path(nodes).absolute() == file.absolute()):
+        raise InputError("nodes names a second file, and only for CSV")
+    with _about(file):
+        if kind == "csv":
+            files = _tables(item, file, None if nodes is None else _path(nodes))
+        elif isinstance(item, Solution):
+            files = {file: solution_json.write(item)}
+        else:
+            files = {file: _WRITERS[kind](item)}
+    save(files)
+
+
+def output_format(file: Path, solution: bool, format: str | None = None) -> str:
+    """The format that ``write`` will use."""
+    kinds = ["json", "csv"] if solution else list(FORMATS)
+    if (kind := format or by_extension(file)) not in kinds:
+        asked = f"format {brief(format)}" if format else f"the extension of {file}"
+        choice = ", ".join(k if format else FORMATS[k][0] for k in kinds)
+        raise InputError(f"{asked} is not one for a {('problem', 'solution')[solution]}: {choice}")
+    return str(kind)
+
+
+def _json(text: str) -> Problem | Solution:
+    fields = document.load(text)
+    kind = fields.take("type", str)
+    return solution_json.read(fields) if kind == "solution" else problem_json.read(kind, fields)
+
+
+_READERS = {"mps": mps.read, "dimacs": dimacs.read, "json": _json}
+_WRITERS = {"mps": mps_writer.write, "dimacs": dimacs.write, "json": problem_json.write}
+
+
+def _attached(solution: Any, problem: Any) -> Solution:
+    if not isinstance(solution, Solution) or not isinstance(problem, Problem):
+        raise InputError("problem= takes a netlab problem, and goes with a saved solution")
+    if solution.detail.differs_from(problem):
+        raise InputError("this is the solution of a different problem: the fingerprints differ")
+    solution = certified(problem, solution)
+    if not solution.report:
+        warn(f"the saved solution is {solution.report}")
+    return solution
+
+
+def _tables(item: Problem | Solution, file: Path, nodes: Path | None) -> dict[Path, str]:
+    if isinstance(item, Solution):
+        files = {file: sheet_writer.write_solution(item, None)}
+        if nodes is not None:
+            second = "rows" if isinstance(item.problem, LinearProgram) else "nodes"
+            files[nodes] = sheet_writer.write_solution(item, second)
+        if item.x is None:
+            warn(f"{file} has no values, as the status is {item.status}; .json keeps the proof")
+        return files
+    texts = sheet_writer.write_problem(item)
+    if nodes is None:
+        nodes = node_table_beside(file) or file.with_name(_node_names(file)[0])
+        if nodes.exists() and not file.exists():
+            raise InputError(f"its node table would replace {nodes}; name one with nodes=")
+    return dict(zip((file, nodes), texts))
+
+
+def _path(path: Any) -> Path:
+    text = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(text, str) or not text or "\0" in text or "\n" in text:
+        raise InputError(f"a file's path is needed, not {brief(path)}")
+    return Path(os.path.expanduser(text))
+
+
+@contextmanager
+def _about(file: Path) -> Iterator[None]:
+    """Put the file's name in front of an error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    except RecursionError:
+        raise InputError(f"{file}: the data is nested too deeply") from None
+
+
+def _split(file: Path) -> tuple[str, str]:
+    """The name as a stem and an extension, such as ".csv" or ".csv.gz"."""
+    stem = Path(re.sub(r"(?i)\.gz$", "", file.name)).stem
+    return stem, file.name[len(stem) :]
+
+
+def by_extension(file: Path) -> str | None:
+    extension = _split(file)[1].lower().removesuffix(".gz")
+    return next((kind for kind, extensions in FORMATS.items() if extension in extensions), None)
+
+
+def _detect(file: Path, text: str) -> str:
+    """The extension decides, unless the content plainly belongs to another format."""
+    start, named = text[:200_000], by_extension(file)
+    for kind in filter(None, (named, *_SIGNS, "csv")):
+        if find_header(start, ARC_HEADER) if kind == "csv" else _SIGNS[kind].search(start):
+            return kind
+    if named is None:
+        first = brief(start.lstrip().partition("\n")[0])
+        raise InputError(f"this is not MPS, DIMACS, JSON or a CSV of arcs; it begins with {first}")
+    return named
+
+
+def _node_names(file: Path) -> list[str]:
+    stem, extension = _split(file)
+    swapped = _ARCS.sub("node", stem)
+    stems = [f"{stem}{mark}nodes" for mark in "_-."]
+    return [name + extension for name in [swapped] * (swapped != stem) + stems]
+
+
+def node_table_beside(file: Path) -> Path | None:
+    try:
+        present = {other.name.lower(): other for other in sorted(file.parent.iterdir())}
+    except OSError:
+        return None
+    names = (name.lower().removesuffix(".gz") for name in _node_names(file))
+    return next((present[n + z] for n in names for z in ("", ".gz") if n + z in present), None)
+
+
+def _arc_table_in(folder: Path) -> Path:
+    tables = [file for file in sorted(folder.iterdir()) if by_extension(file) == "csv"]
+    found = [file for file in tables if _ARCS.search(file.name) or node_table_beside(file)]
+    if len(found) != 1:
+        names = ", ".join(file.name for file in found) or "none"
+        raise InputError(f"a folder must hold one arc table, such as arcs.csv; it has {names}")
+    return found[0]

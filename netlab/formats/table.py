@@ -1,0 +1,185 @@
+"""A CSV file as people save it: finding its header, its separator and its way with numbers."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from typing import Any
+
+from ..core.errors import InputError, brief
+from ..core.numbers import to_fraction, to_text
+from .text import warn
+
+_SEPARATORS = ",;\t| "
+_TITLE_LINES = 200
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NEGATIVE = re.compile(r"-[0-9]+([./][0-9]+)?(e[+-]?[0-9]+)?")
+_UNLIMITED = ("unlimited", "unbounded", "infinite", "no limit")
+_GROUPED = {
+    point: re.compile(
+        rf"[+-]?([0-9]*|[1-9][0-9]{{0,2}}([{other} '’][0-9]{{3}})+)"
+        rf"([{point}][0-9]*)?(e[+-]?[0-9]+)?"
+    )
+    for point, other in (".,", ",.")
+}
+_PLAIN = re.compile(r"-?[0-9]*")
+
+
+def key(heading: str) -> str:
+    """A heading without case, blanks or punctuation."""
+    return re.sub(r"[\W_]+", "", heading.casefold())
+
+
+@dataclass
+class Table:
+    """The cells under each heading, trimmed, and the line on which each row stands."""
+
+    name: str
+    separator: str
+    headings: list[str]
+    columns: list[Sequence[str]]
+    lines: list[int]
+
+    @classmethod
+    def of(cls, name: str, text: str, needed: Mapping[str, Sequence[str]]) -> "Table":
+        """The header is the first row that has a column for each ``needed`` list of synonyms."""
+        found = find_header(text, needed)
+        if found is None:
+            wanted = " and ".join(f"{k} (or {', '.join(v[1:4])})" for k, v in needed.items())
+            first = brief(text.lstrip().partition("\n")[0])
+            raise InputError(f"{name}: no header has the columns {wanted}; it begins with {first}")
+        start, separator = found
+        stream = io.StringIO(text)
+        reader = csv.reader(islice(stream, start, None), delimiter=separator, skipinitialspace=True)
+        rows: list[list[str]] = []
+        lines, line = [], start + 1
+        try:
+            for row in reader:
+                if reader.line_num + start > line and any(
+                    separator in c and "\n" in c for c in row
+                ):
+                    raise csv.Error("a quotation mark is left open")
+                if "".join(row).strip() and (not rows or row != rows[0]):
+                    rows.append(row)
+                    lines.append(line)
+                line = reader.line_num + start + 1
+        except csv.Error as error:
+            raise InputError(f"{name}: line {line}: {error}") from None
+        width = len(rows[0])
+        for row, line in zip(rows, lines):
+            if len(row) > width and "".join(row[width:]).strip():
+                raise InputError(
+                    f"{name}: line {line} has {len(row)} cells, but the header has {width}; a cell"
+                    f" that holds {separator!r} needs quotation marks"
+                )
+        cells = islice(zip_longest(*rows, fillvalue=""), width)
+        columns = [list(map(str.strip, column)) for column in cells]
+        return cls(name, separator, [c[0] for c in columns], [c[1:] for c in columns], lines[1:])
+
+    @property
+    def usual_mark(self) -> str:
+        """The decimal mark that goes with the separator."""
+        return "," if self.separator == ";" else "."
+
+    def place(self, row: int, column: int) -> str:
+        return f"{self.name}: line {self.lines[row]}: {self.headings[column]}"
+
+    def ignore(self, columns: Iterable[int], reason: str) -> None:
+        names = [
+            brief(self.headings[k]) if self.headings[k] else f"number {k + 1} (no heading)"
+            for k in columns
+            if self.headings[k] or any(self.columns[k])
+        ]
+        if names:
+            warn(
+                f"{self.name}: ignored column{'s' * (len(names) > 1)} {', '.join(names)}; {reason}"
+            )
+
+
+def find_header(text: str, needed: Mapping[str, Sequence[str]]) -> tuple[int, str] | None:
+    """The number of lines above the header, and the separator."""
+    lines = text[:1_000_000].split("\n", _TITLE_LINES)[:_TITLE_LINES]
+    for separators in _SEPARATORS[:-1], _SEPARATORS[-1]:  # a title may hold "from" and "to"
+        for start, line in enumerate(lines):
+            for separator in separators:
+                cells = next(
+                    csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True)
+                )
+                keys = set(map(key, cells))
+                if len(cells) > 1 and all(keys.intersection(names) for names in needed.values()):
+                    return start, separator
+    return None
+
+
+def decimal_mark(columns: Sequence[tuple[Table, int]]) -> str:
+    """The mark that these columns show, or "" if each table's usual one will do."""
+    only: dict[str, str] = {}
+    doubtful = ""
+    for table, k in columns:
+        for cell in dict.fromkeys(table.columns[k]):
+            if "." not in cell and "," not in cell:
+                continue
+            marks = [mark for mark, form in _GROUPED.items() if form.fullmatch(_bare(cell))]
+            if len(marks) == 2:
+                if table.usual_mark not in cell and not doubtful:
+                    doubtful = _quoted(table, k, cell)
+            elif marks and marks[0] not in only:
+                only[marks[0]] = _quoted(table, k, cell)
+    if len(only) == 2:
+        raise InputError(f"{only['.']} has a decimal point, but {only[',']} has a decimal comma")
+    if doubtful and not only:
+        raise InputError(
+            f"{doubtful} could have a decimal mark or a thousands separator; say which mark is"
+            ' the decimal one, with decimal="." or "," (on the command line, --decimal)'
+        )
+    return next(iter(only), "")
+
+
+def _quoted(table: Table, column: int, cell: str) -> str:
+    return f"{table.place(table.columns[column].index(cell), column)} {brief(cell)}"
+
+
+def _bare(cell: str) -> str:
+    """A number without its currency or percent sign, and with a plain minus in front."""
+    cell = unicodedata.normalize("NFC", cell).lower().lstrip("'")
+    cell = " ".join(re.sub("[$€£¥₽₹%]", "", cell).replace("−", "-").replace("–", "-").split())
+    if (cell[:1], cell[-1:]) == ("(", ")") or (cell[-1:] == "-" and len(cell) > 1):
+        cell = "-" + cell.removeprefix("(")[:-1].strip()
+    return cell.replace("- ", "-")
+
+
+def plain_number(cell: str, mark: str) -> str:
+    """A cell as netlab spells numbers; what is no number is left for the parser to refuse."""
+    if _PLAIN.fullmatch(cell):
+        return cell
+    bare = _bare(cell)
+    if bare in _UNLIMITED:
+        return "inf"
+    if not re.search("[0-9]", bare) or not _GROUPED[mark].fullmatch(bare):
+        return unescaped(cell)
+    bare = re.sub(r"[^0-9e+\-" + mark + "]", "", bare).replace(",", ".")
+    return to_text(to_fraction(bare) / 100) if "%" in cell else bare
+
+
+def unescaped(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+def escaped(cell: str) -> str:
+    """An apostrophe in front keeps a spreadsheet from running a label as a formula."""
+    return (
+        "'" + cell if _FORMULA.match(cell.lstrip(" ")) and not _NEGATIVE.fullmatch(cell) else cell
+    )
+
+
+def to_csv(columns: Mapping[str, Sequence[Any]]) -> str:
+    """Text cells by heading. A byte-order mark tells a spreadsheet that the text is UTF-8."""
+    stream = io.StringIO()
+    writer = csv.writer(stream, lineterminator="\r\n")
+    writer.writerow(map(escaped, columns))
+    writer.writerows(zip(*(map(escaped, cells) for cells in columns.values())))
+    text = stream.getvalue()
+    return text if text.isascii() else "\ufeff" + text
