@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import repeat
+from operator import is_not
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,15 @@ def objects(values: Iterable[Any]) -> np.ndarray:
     return np.fromiter(values, dtype=object)
 
 
+def identical(values: Any) -> tuple[list[Any], np.ndarray]:
+    """The different objects in a sequence, by identity, and each entry's position among them."""
+    ids = np.fromiter(map(id, values), np.uintp, len(values))
+    changes = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]][: len(ids)])
+    _, first, index = np.unique(ids[changes], return_index=True, return_inverse=True)
+    lengths = np.diff(changes, append=len(ids))
+    return [values[k] for k in changes[first].tolist()], np.repeat(index, lengths)
+
+
 class Vector(Sequence[Any]):
     """An immutable sequence of Fractions, with the floats ``inf`` and ``-inf`` for no bound.
 
@@ -32,7 +43,7 @@ class Vector(Sequence[Any]):
     def __init__(self, floats: np.ndarray, extra: np.ndarray | None = None) -> None:
         self.floats = np.ascontiguousarray(floats, dtype=float)
         self.floats.flags.writeable = False
-        self.extra = extra if extra is not None and np.not_equal(extra, _NONE).any() else None
+        self.extra = extra if extra is not None and any(map(is_not, extra, repeat(None))) else None
 
     @classmethod
     def of(cls, values: Any, place: Place = "the vector", allow: float | None = 0) -> "Vector":
@@ -84,14 +95,14 @@ class Vector(Sequence[Any]):
 
     def distinct(self) -> tuple[list[Bound], np.ndarray]:
         """Exact values, with few repeats, and each entry's position among them."""
-        floats, index = np.unique(self.floats, return_inverse=True)
+        plain = np.ones(len(self), bool) if self.extra is None else _is_none(self.extra)
+        index = np.empty(len(self), np.intp)
+        floats, index[plain] = np.unique(self.floats[plain], return_inverse=True)
         values = [_from_float(value) for value in floats.tolist()]
         if self.extra is not None:
-            seen: dict[int, int] = {}
-            for i in np.flatnonzero(np.not_equal(self.extra, _NONE)).tolist():
-                index[i] = seen.setdefault(id(self.extra[i]), len(values))
-                if index[i] == len(values):
-                    values.append(self.extra[i])
+            others, place = identical(self.extra[~plain])
+            index[~plain] = len(values) + place
+            values += others
         return values, index
 
     @cached_property
@@ -176,7 +187,8 @@ class Vector(Sequence[Any]):
         return f"[{shown}{', ...' if len(self) > 20 else ''}]"
 
 
-_NONE: Any = None
+def _is_none(extra: np.ndarray) -> np.ndarray:
+    return np.fromiter(map(id, extra), np.uintp, len(extra)) == id(None)
 
 
 def _from_float(value: float) -> Bound:

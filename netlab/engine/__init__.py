@@ -1,1 +1,104 @@
-"""The solvers for size: compiled network simplex methods, HiGHS, and the exact lift."""
+"""The solvers for size: compiled network simplex methods, HiGHS, and the exact lift.
+
+None of them is trusted. A float answer that fails ``verify`` is solved again more carefully, and
+at last exactly. Each is imported when it is needed, so HiGHS never waits for numba.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from netlab.core.clock import Clock
+from netlab.core.errors import InputError, SolverError, brief
+from netlab.core.program import LinearProgram
+from netlab.core.solution import Basis, Solution
+from netlab.core.verify import certified
+
+from .network import Network, worth_a_look
+from .structure import read_block
+
+Solver = Callable[[Basis | None, bool], Solution]
+"""Takes a basis to start from, and whether to be careful; gives an unchecked answer."""
+
+
+def solve(
+    problem: Any,
+    method: str,
+    *,
+    exact: bool,
+    start: Solution | None,
+    clock: Clock,
+    block: Any = None,
+    highs_options: Mapping[str, Any] | None = None,
+) -> Solution:
+    """Solve by "network" or "highs", or by whichever "auto" expects to be faster.
+
+    `block` names the network's rows, as indices or a mask; `highs_options` go by HiGHS's names.
+    """
+    lp = problem.to_lp()
+    basis, mask = _basis(start, lp), None if block is None else read_block(lp, block)
+    network = None
+    if method == "network" or (method == "auto" and worth_a_look(lp)):
+        network = Network(lp, mask)
+    if network and (method == "network" or network.beats_highs()):
+        method, run = "network", _by_network(network, clock, exact)
+        mask = mask if network.reduction else network.block
+    else:
+        method, run = "highs", _by_highs(lp, clock, highs_options or {})
+
+    guess = Solution("stopped", method=method, exact=False, basis=basis)
+    for careful in False, True:
+        try:
+            answer = run(guess.basis, careful)
+        except SolverError:  # it lost its way
+            continue
+        guess = replace(answer, iterations=guess.iterations + answer.iterations)
+        if guess.status == "stopped":
+            return _stopped(problem, guess, exact)
+        if guess.exact == exact and (checked := certified(problem, guess)).report:
+            return checked
+        if exact:
+            break
+
+    from .lift import lift
+
+    solution = lift(problem, guess.to_floats(), clock, mask)
+    if exact or solution.status == "stopped":
+        return solution
+    return replace(solution, message="floats did not settle it, so it was solved exactly")
+
+
+def _by_network(network: Network, clock: Clock, exact: bool) -> Solver:
+    return lambda start, careful: network.solve(start, clock, exact=exact, careful=careful)
+
+
+def _by_highs(lp: LinearProgram, clock: Clock, options: Mapping[str, Any]) -> Solver:
+    from . import highs
+
+    def run(start: Basis | None, careful: bool) -> Solution:
+        chosen = {**options, **highs.CAREFUL} if careful else options
+        answer = highs.solve(lp, start=start, clock=clock, options=chosen)
+        if answer.detail:
+            raise SolverError(f"HiGHS gave up: {answer.detail}")
+        return answer
+
+    return run
+
+
+def _basis(start: Any, lp: LinearProgram) -> Basis | None:
+    if start is None:
+        return None
+    if not isinstance(start, Solution):
+        raise InputError(f"start must be an earlier Solution, not {brief(start)}")
+    if start.basis and (shape := (len(start.basis.rows), len(start.basis.columns))) != lp.shape:
+        sizes = ("{} rows and {} variables".format(*size) for size in (shape, lp.shape))
+        raise InputError("start solves a problem of {}, but this one has {}".format(*sizes))
+    return start.basis
+
+
+def _stopped(problem: Any, guess: Solution, exact: bool) -> Solution:
+    """Keep the point that a method had reached only if it passes the check."""
+    if guess.exact == exact and (checked := certified(problem, guess)).report:
+        return checked
+    unproven: dict[str, Any] = dict.fromkeys(("x", "objective", "duals", "certificate", "bound"))
+    return replace(guess, exact=exact, **unproven)

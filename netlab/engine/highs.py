@@ -79,7 +79,7 @@ class _Run:
         if highs is None:
             return {"status": "stopped", "detail": "it cannot hold these numbers"}
         status = self._run(highs)
-        if status != _Status.kOptimal and status not in _LIMITS:
+        if status != _Status.kOptimal and status not in _LIMITS and not highs.getBasis().valid:
             highs.setOptionValue("presolve", "off")  # presolve's verdicts come with no ray
             status = self._run(highs)
         return self._read(highs, status) | {"basis": _basis(highs)}

@@ -1,0 +1,59 @@
+"""The method "network": the integer kernel for a pure network, the bordered one for the rest."""
+
+import numpy as np
+
+from netlab.core.clock import Clock
+from netlab.core.program import LinearProgram
+from netlab.core.solution import Basis, Solution
+
+from .reductions import TwoArcs, UnitRows
+from .structure import find_block
+
+_SMALL = 20_000  # entries below which HiGHS is done before the kernels are even loaded
+
+
+def worth_a_look(lp: LinearProgram) -> bool:
+    return len(lp.A.data) >= _SMALL
+
+
+class Network:
+    """A program with its structure found. Only `solve` loads the compiler."""
+
+    def __init__(self, lp: LinearProgram, block: np.ndarray | None = None) -> None:
+        self.reduction = None
+        if block is None and np.bincount(lp.A.indices).max(initial=0) > 2:
+            self.reduction = TwoArcs.find(lp)
+        self.lp = lp if self.reduction is None else self.reduction.lp
+        self.block = find_block(self.lp) if block is None else block
+
+    def beats_highs(self) -> bool:
+        return np.count_nonzero(~self.block & self.lp.equalities) <= 100
+
+    def solve(self, start: Basis | None, clock: Clock, *, exact: bool, careful: bool) -> Solution:
+        """An unchecked answer; exact only if that is asked for and costs nothing extra.
+
+        `careful` leaves out the integer kernel, which rounds data that do not fit it.
+        """
+        if self.reduction is None:
+            return self._solve(start, clock, exact, careful)
+        start = start and self.reduction.forward(start)
+        return self.reduction.back(self._solve(start, clock, exact, careful))
+
+    def _solve(self, start: Basis | None, clock: Clock, exact: bool, careful: bool) -> Solution:
+        if self.block.all() and not careful and (found := _pure(self.lp, start, clock, exact)):
+            return found
+        from . import bordered
+
+        return bordered.solve(self.lp, self.block, start=start, clock=clock)
+
+
+def _pure(lp: LinearProgram, start: Basis | None, clock: Clock, exact: bool) -> Solution | None:
+    from . import pure
+
+    if (np.abs(lp.A.data.floats) == 1).all():
+        return pure.solve(lp, exact=exact, start=start, clock=clock)
+    if not UnitRows.fits(lp):
+        return None
+    rows = UnitRows(lp)
+    found = pure.solve(rows.lp, exact=exact, start=start, clock=clock)
+    return found and rows.back(found)

@@ -1,0 +1,5 @@
+"""The network simplex method for pure networks, compiled, in integers."""
+
+from .driver import solve
+
+__all__ = ["solve"]
