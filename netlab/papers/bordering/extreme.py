@@ -61,7 +61,7 @@ def is_extreme(problem: Any, x: Any, block: Any = None) -> Extremality:
     form = Form(problem, block)
     point = form.point(x)
     kernel = Kernel(form, form.free(point))
-    fields = kernel.record() | {"x": fractions(point[: form.n])}
+    fields: dict[str, Any] = kernel.record() | {"x": fractions(point[: form.n])}
     leading = kernel.D[: len(form.border) + 1]  # more rows than columns are sure to be dependent
     combinations = linalg.nullspace(linalg.transpose(leading), len(leading))
     if not combinations:

@@ -7,10 +7,10 @@ text's: a variable's reduced cost is c + v·A[m] + δ·A[l], so v and δ are min
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq, fmpq_mat, fmpz
 
 from ...core import linalg
 from ...core.cycles import LambdaCycle, shape
@@ -104,6 +104,26 @@ class Kernel:
         )
         by_row = {**v, **dict(zip(self.form.border, delta))}
         return [by_row[i] for i in range(len(by_row))]
+
+    def violations(
+        self, x: Sequence[fmpq], cost: Sequence[fmpq], prices: Sequence[fmpq]
+    ) -> dict[int, fmpq]:
+        """The variables that fail (7) or (9), with their reduced costs times one positive number.
+
+        That number clears the prices' denominators, which spares a long gcd for every entry.
+        """
+        form, found = self.form, {}
+        scale = reduce(fmpz.lcm, (price.q for price in prices), fmpz(1))
+        whole = [price * scale for price in prices]
+        settled = form.fixed.union(self.columns)
+        for j in (j for j in form.N if j not in settled):
+            reduced = cost[j] * scale
+            for i, a in form.columns[j].items():
+                reduced = reduced + a * whole[i]
+            bound = form.upper[j] if reduced < ZERO else form.lower[j]
+            if reduced and (bound is None or x[j] != bound):
+                found[j] = reduced
+        return found
 
     def compensate(self, e: Sparse, d: Sequence[fmpq]) -> tuple[list[fmpq], dict[int, fmpq]]:
         """The β with β D + d = 0, formula (19), and e + β E."""

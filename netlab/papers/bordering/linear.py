@@ -23,7 +23,7 @@ from ...core.numbers import from_fmpq
 from ...core.solution import Basis, Solution, State, Status
 from ...core.verify import feasibility
 from .form import ONE, ZERO, Form, fractions, read_point
-from .kernel import Direction, Kernel
+from .kernel import Direction, Kernel, inner_product
 from .steps import Step, move_fields, step_fields
 
 RULES = ("dantzig", "bland")
@@ -72,27 +72,6 @@ def to_vertex(problem: Any, x: Any, block: Any = None) -> tuple[Fraction, ...]:
     return fractions(descent.x[: form.n])
 
 
-def reduced_cost(form: Form, j: int, cost: Sequence[fmpq], prices: Sequence[fmpq]) -> fmpq:
-    total = cost[j]
-    for i, a in form.columns[j].items():
-        total = total + a * prices[i]
-    return total
-
-
-def violations(
-    kernel: Kernel, x: Sequence[fmpq], cost: Sequence[fmpq], prices: Sequence[fmpq]
-) -> dict[int, fmpq]:
-    """The reduced costs of the variables that can move downhill, by increasing index."""
-    form, found = kernel.form, {}
-    settled = form.fixed.union(kernel.columns)
-    for j in form.N:
-        if j not in settled and (reduced := reduced_cost(form, j, cost, prices)):
-            bound = form.upper[j] if reduced < ZERO else form.lower[j]
-            if bound is None or x[j] != bound:
-                found[j] = reduced
-    return found
-
-
 class Descent:
     """A basis and a point that satisfies every row, moved a step at a time."""
 
@@ -116,7 +95,7 @@ class Descent:
         self, j: int, cost: Sequence[fmpq], prices: Sequence[fmpq]
     ) -> tuple[Direction, fmpq | None, int | None]:
         """A move that costs nothing, and takes a loose variable to a bound or into the basis."""
-        reduced = reduced_cost(self.form, j, cost, prices)
+        reduced = cost[j] + inner_product(prices, self.form.columns[j])
         for rising in [reduced < 0] if reduced else [False, True]:
             way = self.kernel.direction(j, rising)
             step, leaving = self.form.ratio_test(self.x, way.z)
@@ -141,7 +120,7 @@ class Descent:
             off = {j: gap for j in self.kernel.columns if (gap := form.violation(self.x, j))}
             cost = _distance_cost(form, off) if off else objective
             prices = self.kernel.prices(cost)
-            violated = violations(self.kernel, self.x, cost, prices)
+            violated = self.kernel.violations(self.x, cost, prices)
             if not (violated or loose) or clock.expired:
                 self._record(off, cost, prices, violated)
                 status: Status = "infeasible" if off else "optimal"

@@ -1,6 +1,6 @@
 """The record of one step of the linear or the convex method."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,7 +11,7 @@ from ...core.cycles import LambdaCycle
 from ...core.forest import Sparse
 from ...core.numbers import from_fmpq, to_short_text
 from .form import fractions, sparse_fractions
-from .kernel import Deficits, Direction, Kernel
+from .kernel import Deficits, Direction, Kernel, inner_product
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,12 +71,37 @@ class Step(Deficits):
         return f"<Step: {self.measure}; {self.action}>"
 
 
+@dataclass(frozen=True, repr=False)
+class ConvexStep(Step):
+    """A step of the convex method: ``columns`` is N'_x, and ``c`` is the gradient.
+
+    The minimum is at least ``objective - gap``. ``kind`` says where the direction comes from:
+    "text" for (17) to (19), "vertex" for the tangent plane's lowest vertex, "face" for the finish.
+    """
+
+    gap: Fraction | None = None
+    kind: str | None = None
+
+    @property
+    def measure(self) -> str:
+        gap = "unknown" if self.gap is None else to_short_text(self.gap, 12)
+        return f"f = {to_short_text(self.objective, 12)}, gap {gap}"
+
+    @property
+    def action(self) -> str:
+        if self.kind is None:
+            return "optimal" if self.gap == 0 else "stopped"
+        if self.kind == "text":
+            return super().action
+        return "down the face" if self.kind == "face" else "toward the tangent's lowest vertex"
+
+
 def step_fields(
     kernel: Kernel,
     x: Sequence[fmpq],
     cost: Sequence[fmpq],
     prices: Sequence[fmpq],
-    violated: Sparse,
+    violated: Iterable[int],
 ) -> dict[str, Any]:
     """The fields of a ``Step`` that describe the point."""
     form = kernel.form
@@ -86,7 +111,9 @@ def step_fields(
         "c": fractions(cost),
         "delta": fractions(prices[i] for i in form.border),
         "v": fractions(prices[i] for i in form.block),
-        "violated": sparse_fractions(violated),
+        "violated": {
+            j: from_fmpq(cost[j] + inner_product(prices, form.columns[j])) for j in violated
+        },
     }
 
 

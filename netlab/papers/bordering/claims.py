@@ -1,0 +1,113 @@
+"""The text's hypotheses and claims, decided by brute force on small instances."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import combinations, product
+from typing import Any
+
+from ...core import cycles, linalg
+from ...core.errors import InputError, brief
+from ...core.forest import Sparse
+from ...core.matrix import Matrix
+from ...core.numbers import to_fmpq
+from .form import ZERO, Form, find_block, fractions
+
+_MOST_CASES = 200_000
+
+
+def vertices(problem: Any) -> tuple[tuple[Fraction, ...], ...]:
+    """Every extreme point, in order, from every basis with every choice of bounds for the rest.
+
+    This uses no kernel and no deficits, so it can judge Theorem 1.
+    """
+    form = Form(problem, block=())
+    rows = form.border
+    movable = [j for j in form.N if j not in form.fixed]
+    rank = linalg.rank([[form.columns[j].get(i, ZERO) for j in movable] for i in rows])
+    ends = [{form.lower[j], form.upper[j]} - {None} for j in form.N]
+    boxed = sum(len(bounds) == 2 for bounds in ends)
+    _refuse_many(math.comb(len(movable), rank) * 2 ** min(boxed, len(movable) - rank))
+    found = set()
+    for basis in combinations(movable, rank):
+        square = [[form.columns[j].get(i, ZERO) for j in basis] for i in rows]
+        if linalg.rank(square) < rank:
+            continue
+        for corner in product(*([ZERO] if j in basis else ends[j] for j in form.N)):
+            x = list(corner)
+            if (values := linalg.solve(square, form.residual(x), rank)) is not None:
+                for j, value in zip(basis, values):
+                    x[j] = to_fmpq(value)
+                if not any(form.violation(x, j) for j in basis):
+                    found.add(fractions(x[: form.n]))
+    return tuple(sorted(found))
+
+
+def is_nondegenerate(problem: Any) -> bool:
+    """Whether A[M, N_x] has full row rank at every vertex x. A redundant equation prevents it."""
+    form = Form(problem, block=())
+    for vertex in vertices(problem):
+        free = form.free(form.with_slacks(vertex))
+        if linalg.rank(_dense([form.columns[j] for j in free], form.border)) < len(form.border):
+            return False
+    return True
+
+
+def theorem_5_as_printed(block: Any) -> bool:
+    """Whether the kernel is spanned by circulations whose support is exactly a bicycle.
+
+    ``block`` is a two-component matrix, or a problem whose block is meant. The result is also true
+    where a hypothesis fails: the graph is connected, has every column as an arc, and has full rank.
+    """
+    columns, rows = _graph(block)
+    arcs = range(len(columns))
+    if not all(columns) or linalg.rank(_dense(columns, rows)) < len(rows):
+        return True
+    if len(set(cycles.subgraph(columns, arcs).root.values())) > 1:
+        return True
+    flows = []
+    for bicycle in cycles.subgraphs(columns, arcs, *cycles.BICYCLES):
+        basis = cycles.kernel_basis(columns, bicycle)
+        # If one circulation uses every arc, then those that do span all of the bicycle's own.
+        if {j for cycle in basis for j in cycle.arcs} == set(bicycle):
+            flows += [cycle.flow for cycle in basis]
+    return _spans_kernel(flows, columns, rows)
+
+
+def theorem_5_repaired(block: Any) -> bool:
+    """Whether the circulations on λ-cycles span the kernel. This needs no hypothesis."""
+    columns, rows = _graph(block)
+    found = cycles.lambda_cycles(columns, range(len(columns)))
+    return _spans_kernel([cycle.flow for cycle in found], columns, rows)
+
+
+def _spans_kernel(flows: list[Sparse], columns: list[Sparse], rows: Sequence[int]) -> bool:
+    vectors, transposed = _dense(flows, range(len(columns))), _dense(columns, rows)
+    inside = not any(linalg.dot(z, row) for z in vectors for row in linalg.transpose(transposed))
+    return inside and linalg.rank(vectors) + linalg.rank(transposed) == len(columns)
+
+
+def _dense(vectors: Sequence[Sparse], positions: Sequence[int]) -> list[list[Any]]:
+    return [[vector.get(k, 0) for k in positions] for vector in vectors]
+
+
+def _graph(block: Any) -> tuple[list[Sparse], Sequence[int]]:
+    rows: Sequence[int]
+    if hasattr(block, "to_lp"):
+        A, rows = block.to_lp().A, find_block(block)
+    else:
+        try:
+            width = block.shape[1] if hasattr(block, "shape") else len(block[0])
+        except (TypeError, LookupError):
+            raise InputError(f"a problem or a matrix is needed, not {brief(block)}") from None
+        A = Matrix.of(block, width, "block")
+        rows = range(len(A))
+    columns: list[Sparse] = [{i: a for i, a in c.items() if i in rows} for c in A.columns]
+    _refuse_many(sum(math.comb(len(columns), size) for size in range(len(rows) + 2)))
+    cycles.subgraph(columns, range(len(columns)))  # refuses a column that is not an arc
+    return columns, rows
+
+
+def _refuse_many(cases: int) -> None:
+    if cases > _MOST_CASES:
+        raise InputError(f"this is too large for brute force, which tries {_MOST_CASES:,} cases")
