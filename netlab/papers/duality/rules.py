@@ -19,7 +19,10 @@ def dantzig(tableau: Tableau) -> Pivot:
 
 
 def greatest_improvement(tableau: Tableau) -> Pivot:
-    """The chapter's rule: the pivot that improves the objective most. It can cycle."""
+    """The chapter's rule: the pivot that improves the objective most.
+
+    Where none improves it at all, the tie makes this Bland's rule, so it never cycles.
+    """
     return max(tableau.pivots(), key=lambda pivot: abs(pivot.change))
 
 

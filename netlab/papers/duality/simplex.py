@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...core.clock import Clock
+from ...core.errors import InputError
 from ...core.numbers import from_fmpq, to_short_text
 from ...core.solution import Solution, Status
 from ...core.view import Viewable
@@ -62,7 +63,7 @@ def solve(
     Parameters
     ----------
     start : a Solution or a Tableau of a problem of the same shape, whose basis is taken over.
-    rule : "lexicographic" or "bland", which never cycle; "dantzig" or "greatest_improvement"; or a
+    rule : "lexicographic", "bland" or "greatest_improvement", which never cycle; "dantzig"; or a
         function from a tableau to one of its ``pivots()``, an entering name, or a pair of names.
         A rule that returns to a basis ends the run with status "stopped".
     """
@@ -71,6 +72,15 @@ def solve(
     if start is not None and tableau.dual_feasible:
         return run.dual(tableau)
     return run.primal(tableau if tableau.feasible else with_artificials(tableau))
+
+
+def optimal_tableau(problem: Any) -> Tableau:
+    """An optimal tableau of a problem, or of a solution's problem, starting from that solution."""
+    start = problem if isinstance(problem, Solution) and problem.x is not None else None
+    solution = solve(as_program(problem), start=start)
+    if solution.status != "optimal":
+        raise InputError(f"the problem is {solution.status}, so it has no optimum to analyse")
+    return solution.detail
 
 
 class _Run:
@@ -90,7 +100,8 @@ class _Run:
                 return self.cycled(tableau, self.replay(first, path)[since:])
             pivot = self.rule(tableau)
             if pivot.leaving is None:
-                return self.unbounded(tableau, pivot)
+                note, ray = "the objective improves without limit", tableau._ray(pivot)
+                return self.finish(tableau, "unbounded", note, pivot, certificate=ray)
             tableau = self.advance(tableau, pivot)
             path.append(pivot)
             if pivot.length:
@@ -138,13 +149,6 @@ class _Run:
             'rule="lexicographic" and rule="bland" never do'
         )
         return self.finish(tableau, "stopped", note, detail=cycle)
-
-    def unbounded(self, tableau: Tableau, pivot: Pivot) -> Solution:
-        way = 1 if pivot.length > 0 else -1
-        rates = {k: way * rate for _, k, rate in tableau._edge(pivot.column)}
-        ray = [from_fmpq(rates.get(j, ZERO)) for j in range(tableau.problem.shape[1])]
-        note = "the objective improves without limit"
-        return self.finish(tableau, "unbounded", note, pivot, certificate=ray)
 
     def contradiction(self, tableau: Tableau, k: int) -> Solution:
         """The slack columns of the hopeless row say which rows were added up to make it."""

@@ -65,26 +65,26 @@ def _basis_near(x: Any, lp: LinearProgram) -> Basis:
 def with_artificials(tableau: Tableau) -> Tableau:
     """Phase 1: each basic variable that is out of bounds hands its excess to an artificial one."""
     rows, basis, values = list(tableau._rows), list(tableau.basis), list(tableau._values)
-    names, costs = list(tableau.names), {}
+    names = list(tableau.names)
     for i, k in enumerate(tableau.basis):
         if excess := tableau._excess(k):
-            basis[i], costs[len(names)] = len(names), ONE
+            basis[i] = len(names)
             rows[i] = {j: a if excess > 0 else -a for j, a in rows[i].items()} | {basis[i]: ONE}
             values[k] -= excess
             values.append(abs(excess))
             names.append(f"a{i + 1}")
-    return replace(
+    added = len(names) - len(tableau.names)
+    widened = replace(
         tableau,
         names=distinct_names(names),
         basis=tuple(basis),
         phase=1,
         _rows=tuple(rows),
-        _costs=_priced(costs, basis, rows),
         _values=tuple(values),
-        _objective=sum((values[k] for k in costs), ZERO),
-        _lower=tableau._lower + (ZERO,) * len(costs),
-        _upper=tableau._upper + (None,) * len(costs),
-    )._anchored()
+        _lower=tableau._lower + (ZERO,) * added,
+        _upper=tableau._upper + (None,) * added,
+    )
+    return priced(widened, [ZERO] * len(tableau.names) + [ONE] * added)._anchored()
 
 
 def without_artificials(tableau: Tableau) -> Tableau:
@@ -97,22 +97,22 @@ def without_artificials(tableau: Tableau) -> Tableau:
     for i, k in enumerate(tableau.basis):
         if k >= size:
             tableau = tableau._exchange(i, max(j for j in tableau._rows[i] if j < size), ZERO)
-    rows = [{j: a for j, a in row.items() if j < size} for row in tableau._rows]
-    return replace(
+    trimmed = replace(
         tableau,
         names=tableau.names[:size],
         phase=2,
-        _rows=tuple(rows),
-        _costs=_priced({j: c for j, c in enumerate(lp.c.to_fmpq()) if c}, tableau.basis, rows),
+        _rows=tuple({j: a for j, a in row.items() if j < size} for row in tableau._rows),
         _values=tableau._values[:size],
-        _objective=to_fmpq(lp.value(tableau.x)),
         _lower=tableau._lower[:size],
         _upper=tableau._upper[:size],
-    )._anchored()
+    )
+    return priced(trimmed, lp.c.to_fmpq(), to_fmpq(lp.constant))._anchored()
 
 
-def _priced(costs: Row, basis: Any, rows: Any) -> Row:
-    """The costs in terms of the nonbasic variables alone."""
-    for k, row in zip(basis, rows):
+def priced(tableau: Tableau, c: Any, constant: Any = ZERO) -> Tableau:
+    """The same basis under another objective, written in the nonbasic variables alone."""
+    costs: Row = {j: cost for j, cost in enumerate(c) if cost}
+    objective = sum((cost * tableau._values[j] for j, cost in costs.items()), constant)
+    for k, row in zip(tableau.basis, tableau._rows):
         costs = cleared(costs, k, row)
-    return costs
+    return replace(tableau, _costs=costs, _objective=objective)

@@ -18,11 +18,13 @@ from flint import fmpq
 from ...core.errors import InputError, brief
 from ...core.numbers import Bound, from_fmpq, to_fmpq, to_short_text
 from ...core.program import LinearProgram, distinct_names
-from ...core.solution import Basis, State
+from ...core.solution import Basis, Solution, State
 from ...core.view import Viewable
 
 Row = Mapping[int, fmpq]
 """The nonzero entries of a row, by column. Tableaux share the rows that a pivot leaves alone."""
+
+Point = tuple[Fraction, ...]
 
 ZERO, ONE = fmpq(0), fmpq(1)
 
@@ -87,6 +89,8 @@ class Tableau(Viewable):
     def of(cls, problem: Any) -> "Tableau":
         """The first tableau, whose basis is the slacks. It need not be feasible."""
         lp = as_program(problem)
+        if lp.upper.less(lp.lower).any() or lp.row_upper.less(lp.row_lower).any():
+            raise InputError("a lower limit is above its upper limit, so nothing is feasible")
         (m, n), signs = lp.shape, row_signs(lp)
         lower, upper = list(lp.lower.to_fmpq()), list(lp.upper.to_fmpq())
         values = [resting(low, high) for low, high in zip(lower, upper)]
@@ -105,12 +109,12 @@ class Tableau(Viewable):
         return cls(*head, tuple(lower), tuple(upper))._anchored()
 
     @property
-    def rows(self) -> tuple[tuple[Fraction, ...], ...]:
+    def rows(self) -> tuple[Point, ...]:
         """The body: the coefficients of each equation."""
         return tuple(self._dense(row) for row in self._rows)
 
     @property
-    def costs(self) -> tuple[Fraction, ...]:
+    def costs(self) -> Point:
         """The last row: what a unit more of each nonbasic variable adds to the objective."""
         return self._dense(self._costs)
 
@@ -124,7 +128,7 @@ class Tableau(Viewable):
         return tuple(self.names[k] for k in self.basis)
 
     @property
-    def x(self) -> tuple[Fraction, ...]:
+    def x(self) -> Point:
         return tuple(map(from_fmpq, self._values[: self.problem.shape[1]]))
 
     @property
@@ -133,7 +137,7 @@ class Tableau(Viewable):
         return from_fmpq(self._objective)
 
     @property
-    def duals(self) -> tuple[Fraction, ...]:
+    def duals(self) -> Point:
         """The prices of this basis, read from the last row under the slacks."""
         signs = enumerate(row_signs(self.problem), start=self.problem.shape[1])
         return tuple(from_fmpq(-sign * self._costs.get(k, ZERO)) for k, sign in signs)
@@ -202,7 +206,7 @@ class Tableau(Viewable):
         state = "phase 1" if self.phase == 1 else state
         return f"<Tableau: basis {basic}; objective {to_short_text(self.objective)}; {state}>"
 
-    def _dense(self, row: Row) -> tuple[Fraction, ...]:
+    def _dense(self, row: Row) -> Point:
         return tuple(from_fmpq(row.get(j, ZERO)) for j in range(len(self.names)))
 
     def _excess(self, k: int) -> fmpq:
@@ -229,15 +233,15 @@ class Tableau(Viewable):
     def _improving(self) -> list[int]:
         return sorted(j for j in self._costs if self._values[j] != self._bound(j, self._rises(j)))
 
-    def _ratio_test(self, j: int) -> list[Pivot]:
-        """The pivots in an improving column, in the order of their leaving variables."""
-        way = 1 if self._rises(j) else -1
+    def _ratio_test(self, j: int, way: int = 0) -> list[Pivot]:
+        """The pivots as j moves one way (by default the improving one), by leaving variable."""
+        way = way or (1 if self._rises(j) else -1)
         lengths = {}
         for i, k, rate in self._edge(j):
             if (bound := self._bound(k, way * rate > 0)) is not None:
                 lengths[k, i] = (bound - self._values[k]) / (way * rate)
         if not lengths:
-            change = math.inf if way * self._costs[j] > 0 else -math.inf
+            change = math.inf if way * self._costs.get(j, ZERO) > 0 else -math.inf
             return [Pivot(self.names[j], None, way * math.inf, change, None, j)]
         least = min(lengths.values())
         ties = sorted(place for place, length in lengths.items() if length == least)
@@ -261,6 +265,11 @@ class Tableau(Viewable):
         for i, row in enumerate(self._rows):
             if j in row:
                 yield i, self.basis[i], -row[j]
+
+    def _ray(self, pivot: Pivot) -> list[Fraction]:
+        """The direction in which x moves along a pivot's edge."""
+        rates = {k: rate if pivot.length > 0 else -rate for _, k, rate in self._edge(pivot.column)}
+        return [from_fmpq(rates.get(j, ZERO)) for j in range(self.problem.shape[1])]
 
     def _describe(self, i: int | None, j: int, length: fmpq) -> Pivot:
         leaving = self.names[j if i is None else self.basis[i]]
@@ -363,6 +372,8 @@ def row_signs(lp: LinearProgram) -> list[int]:
 
 
 def as_program(problem: Any) -> LinearProgram:
+    """The linear program behind a problem or a solution."""
+    problem = problem.problem if isinstance(problem, Solution) else problem
     if not hasattr(problem, "to_lp"):
         raise InputError(f"a netlab problem is needed, not {brief(problem)}")
     return problem.to_lp()

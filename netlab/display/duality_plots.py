@@ -1,0 +1,183 @@
+"""Panels that keep their labels apart, value curves, and maps of a plane of parameters."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..papers.duality import ValueCurve
+from .duality_tables import point
+from .views import COLORS, Picture, figure, number
+
+_FILLS = ["#BFE1F5", "#B5E6D5", "#FBE0A6", "#EBC9DC", "#DDDDDD", "#F6C9A8"]
+_COMPASS = [(1, 1), (1, 0), (0, 1), (-1, 1), (1, -1), (-1, 0), (0, -1), (-1, -1)]
+
+
+def panels(count: int, size: float, about: str, wide: float = 1.0) -> tuple[Picture, list[Any]]:
+    """A row of panels with fixed margins, so that a panel knows its size before it is drawn."""
+    width, height = count * (size * wide + 0.7), size + 0.8
+    margins = {"left": 0.55 / width, "right": 1 - 0.15 / width, "wspace": 0.7 / (size * wide)}
+    margins |= {"bottom": 0.48 / height, "top": 1 - 0.32 / height}
+    options: dict[str, Any] = {"layout": None, "squeeze": False, "gridspec_kw": margins}
+    picture, axes = figure(width, height, count, about=about, **options)
+    return picture, list(axes.flat)
+
+
+class Sheet:
+    """Axes that remember where their ink is, in inches, and put each label where there is least."""
+
+    def __init__(self, ax: Any, window: Sequence[Any], names: Sequence[str], title: str) -> None:
+        self.ax, self.size = ax, inches(ax)
+        self.low, self.high = np.array(window, dtype=float).reshape(2, 2).T
+        self.scale = self.size / (self.high - self.low)
+        self.ink = [np.full((1, 2), -9.0)]
+        ax.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]))
+        ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
+        for axis, name, place in zip((ax.xaxis, ax.yaxis), names, (0.3, 0.38) / self.size[::-1]):
+            axis.set_label_text(name, fontsize=10)
+            axis.set_label_coords(*((0.5, -place) if axis is ax.xaxis else (-place, 0.5)))
+        ax.set_title(title, fontsize=10, y=1.0)
+
+    def place(self, points: Any) -> np.ndarray:
+        return (np.array(points, dtype=float) - self.low) * self.scale
+
+    def line(self, start: Any, end: Any, avoid: bool = True, **style: Any) -> None:
+        self.ax.plot(*np.array([start, end], dtype=float).T, **style)
+        if avoid:
+            self._remember(start, end)
+
+    def arrow(self, start: Any, end: Any, color: str, width: float = 1.6, gap: float = 0) -> None:
+        style = {"arrowstyle": "-|>", "color": color, "lw": width, "shrinkA": 0, "shrinkB": gap}
+        tail, head = np.array([start, end], dtype=float)
+        self.ax.annotate("", head, tail, arrowprops=style, zorder=5, annotation_clip=False)
+        self._remember(start, end)
+
+    def dot(self, at: Any, color: str, size: float = 4.5) -> None:
+        self.ax.plot(*map(float, at), "o", color=color, ms=size, zorder=6)
+        self.ink.append(self.place([at]))
+
+    def label(self, words: str, at: Any, color: str = COLORS["ink"]) -> None:
+        """Write beside a point."""
+        half = _half_size(words)
+        spots = [
+            self.place(at) + np.array(way) * (half + gap)
+            for gap in (0.06, 0.16)
+            for way in _COMPASS
+        ]
+        self._write(words, spots, np.array([1.0, 0.0]), color)
+
+    def label_line(self, words: str, start: Any, end: Any, color: str) -> None:
+        """Write along a segment, on either side."""
+        a, b = sorted(self.place([start, end]).tolist())
+        if (length := np.hypot(*(along := np.subtract(b, a)))) > 0:
+            aside = 0.125 * np.array([-along[1], along[0]]) / length
+            shares = sorted(np.linspace(0.1, 0.9, 17), key=lambda share: abs(share - 0.5))
+            spots = [a + share * along + side * aside for share in shares for side in (1, -1)]
+            self._write(words, spots, along / length, color)
+
+    def _remember(self, start: Any, end: Any) -> None:
+        a, b = self.place([start, end])
+        self.ink.append(np.linspace(a, b, 2 + min(int(np.hypot(*(b - a)) / 0.06), 200)))
+
+    def _write(self, words: str, spots: list[np.ndarray], way: np.ndarray, color: str) -> None:
+        half, turn = _half_size(words), np.array([way, [-way[1], way[0]]])
+        offsets = np.abs((np.concatenate(self.ink) - np.array(spots)[:, None]) @ turn.T)
+        clashes = (offsets < half + 0.025).all(axis=2).sum(axis=1)
+        across = np.linspace(-1, 1, 2 + 2 * len(words))
+        body = np.array([(u, v) for u in across for v in (-1, 0, 1)]) * half @ turn
+        covered = np.array(spots)[:, None] + body
+        outside = ((covered < 0.02) | (covered > self.size + 0.1)).any(axis=2).sum(axis=1)
+        best = int(np.argmin(clashes + 5 * outside + 0.05 * np.arange(len(spots))))
+        self.ink.append(covered[best])
+        angle = np.degrees(np.arctan2(way[1], way[0]))
+        style = {"ha": "center", "va": "center", "fontsize": 8.5, "zorder": 7, "color": color}
+        self.ax.text(*(spots[best] / self.scale + self.low), words, rotation=angle, **style)
+
+
+def inches(ax: Any) -> np.ndarray:
+    return ax.get_position().size * ax.figure.get_size_inches()
+
+
+def _half_size(words: str) -> np.ndarray:
+    return np.array([0.032 * len(words) + 0.01, 0.065])
+
+
+def curve(
+    values: ValueCurve,
+    *,
+    name: str = "t",
+    origin: Any = 0,
+    span: tuple[Any, Any] | None = None,
+    at: Any = None,
+    tangents: Iterable[Any] = (),
+    title: str = "",
+    ax: Any = None,
+) -> Picture:
+    """A value curve against ``origin + t``, with its slopes and its breakpoints.
+
+    ``span`` and the marked place ``at`` are on that axis too. ``tangents`` are slopes at ``at``.
+    """
+    if ax is None:
+        _, (ax,) = panels(1, 2.9, "", wide=1.7)
+    breaks = [origin + t for t in values.breakpoints]
+    first, last = min([origin, *breaks]), max([origin, *breaks])
+    left, right = span or (first - (last - first or 3) / 4, last + (last - first or 3) / 4)
+    segments = []
+    for piece in values.pieces:
+        a, b = max(origin + piece.start, left), min(origin + piece.end, right)
+        if a <= b:
+            segments.append(((a, values(a - origin)), (b, values(b - origin)), piece.slope))
+    heights = [end[1] for segment in segments for end in segment[:2]] or [0]
+    margin = (max(heights) - min(heights) or 1) * 0.15
+    window = left, right, min(heights) - margin, max(heights) + margin
+    sheet = Sheet(ax, window, (name, "optimal value"), title)
+    ends = origin + values.pieces[0].start, origin + values.pieces[-1].end
+    for a, b in (left, min(ends[0], right)), (max(ends[1], left), right):
+        if a < b:
+            ax.axvspan(float(a), float(b), color="#EEEEEE", lw=0)
+            why = "infeasible" if values.moving == "b" else "unbounded"
+            style = {"ha": "center", "va": "center", "color": COLORS["grey"], "rotation": 90}
+            ax.text(float(a + b) / 2, float(sum(window[2:])) / 2, why, fontsize=9, **style)
+    for start, end, _ in segments:
+        sheet.line(start, end, color=COLORS["blue"], lw=2.2)
+    if at is not None and not isinstance(height := values(at - origin), float):
+        for slope in tangents:
+            line = [(t, height + slope * (t - at)) for t in (left, right)]
+            sheet.line(*line, color=COLORS["red"], lw=0.9, ls="--")
+        sheet.dot((at, height), COLORS["red"], 7)
+    for t in breaks:
+        if left <= t <= right:
+            sheet.dot((t, values(t - origin)), COLORS["ink"])
+            sheet.label(point((t, values(t - origin))), (t, values(t - origin)))
+    for start, end, slope in segments:
+        if np.hypot(*(sheet.place(end) - sheet.place(start))) > 0.45:
+            sheet.label_line(f"slope {number(slope)}", start, end, COLORS["blue"])
+    return Picture(ax.figure, f"the optimal value against {name}")
+
+
+def plane(
+    classify: Callable[[Any, Any], str], first: Sequence[Any], second: Sequence[Any], names: Any
+) -> Callable[..., Picture]:
+    """Survey a rectangle of two parameters once; return a function that draws the map."""
+    window = [float(values[end]) for values in (first, second) for end in (0, -1)]
+    us, vs = np.linspace(*window[:2], 400), np.linspace(*window[2:], 400)  # type: ignore[call-overload]
+    words = np.array([[classify(u, v) for u in us.tolist()] for v in vs.tolist()])
+    kinds, codes = np.unique(words, return_inverse=True)
+    codes = codes.reshape(words.shape)
+    colours = np.array([list(bytes.fromhex(fill[1:])) for fill in _FILLS], dtype=np.uint8)
+    image = colours[codes % len(colours)]
+    image[1:][codes[1:] != codes[:-1]] = image[:, 1:][codes[:, 1:] != codes[:, :-1]] = 70
+    centres = [np.median(np.argwhere(codes == k), axis=0).astype(int) for k in range(len(kinds))]
+
+    def paint(at: Any = None, ax: Any = None) -> Picture:
+        if ax is None:
+            _, (ax,) = panels(1, 3.8, "", wide=1.4)
+        ax.imshow(image, extent=window, origin="lower", aspect="auto", interpolation="bilinear")
+        sheet = Sheet(ax, window, names, "")
+        for kind, (i, j) in zip(kinds, centres):
+            ax.text(us[j], vs[i], kind, ha="center", va="center", fontsize=8.5)
+        if at is not None:
+            sheet.dot(at, COLORS["red"], 8)
+        return Picture(ax.figure, f"map of the ({', '.join(names)}) plane")
+
+    return paint
