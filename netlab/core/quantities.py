@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpq, fmpz
 
 from .matrix import Matrix
-from .numbers import from_fmpq, to_fraction
+from .numbers import LongFraction, from_fmpq, to_fraction
 from .vector import Vector, objects
 
 
@@ -25,13 +25,18 @@ def _bits(tops: np.ndarray) -> int:
     return max(int(tops.max(initial=0)), -int(tops.min(initial=0))).bit_length()
 
 
+def _fastest(value: Any, size: Any) -> Any:
+    """An integer in the type that computes fastest with numbers of this size."""
+    return int(value) if size.bit_length() < 12_000 else fmpz(value)
+
+
 def _times(tops: np.ndarray, factor: Any) -> np.ndarray:
     if factor == 1:
         return tops
     if _bits(tops) + factor.bit_length() < 62:
         return tops * int(factor)
     product, used = np.zeros(len(tops), dtype=object), np.flatnonzero(tops)
-    product[used] = tops[used].astype(object) * objects([fmpz(factor)])
+    product[used] = tops[used].astype(object) * objects([_fastest(factor, factor)])
     return product
 
 
@@ -48,21 +53,29 @@ class Exact:
 
     @classmethod
     def claimed(cls, values: Sequence[Any], place: str) -> "Exact":
-        if not all(issubclass(kind, Fraction) or kind is int for kind in set(map(type, values))):
+        kinds, fields = set(map(type, values)), ("numerator", "denominator")
+        if kinds <= {Fraction, LongFraction}:
+            fields = ("_numerator", "_denominator")  # the slots, five times as fast as properties
+        elif not all(issubclass(kind, Fraction) or kind is int for kind in kinds):
             values = [to_fraction(value, f"{place}[{k}]") for k, value in enumerate(values)]
-        tops = list(map(attrgetter("numerator"), values))
-        bottoms = list(map(attrgetter("denominator"), values))
+        tops, bottoms = (objects(map(attrgetter(field), values)) for field in fields)
+        used = np.flatnonzero(tops)
+        parts, bottoms = list(map(int, tops[used])), bottoms[used].tolist()
         distinct = {bottom: fmpz(int(bottom)) for bottom in set(bottoms)}
         common, longest = fmpz(1), max(distinct.values(), default=fmpz(1)).bit_length()
+        tops = np.zeros(len(values), dtype=object)
         for bottom in sorted(distinct.values(), reverse=True):
             if common % bottom:
                 common = common.lcm(bottom)
             if common.bit_length() > 4 * longest + 2000:  # unrelated denominators: keep them apart
-                return cls(objects(fmpq(int(p), distinct[q]) for p, q in zip(tops, bottoms)))
-        if common == 1 and min(tops, default=0) > -(2**62) and max(tops, default=0) < 2**62:
-            return cls(np.array(tops, dtype=np.int64))
-        factor = {key: common // bottom for key, bottom in distinct.items()}
-        return cls(objects(factor[q] * int(p) if p else 0 for p, q in zip(tops, bottoms)), common)
+                tops[used] = objects(fmpq(p, distinct[q]) for p, q in zip(parts, bottoms))
+                return cls(tops)
+        factor = {key: _fastest(common // bottom, common) for key, bottom in distinct.items()}
+        parts = [factor[q] * p for p, q in zip(parts, bottoms)]
+        if max(map(abs, parts), default=0) < 2**62:
+            tops = np.zeros(len(values), dtype=np.int64)
+        tops[used] = objects(parts)
+        return cls(tops, common)
 
     def __neg__(self) -> "Exact":
         return Exact(-self.tops, self.bottom)
@@ -79,7 +92,7 @@ class Exact:
         """``A @ self``, or ``A.T @ self``."""
         data, bottom = A.data.scaled
         source, target = (A.entry_rows, A.indices) if transposed else (A.indices, A.entry_rows)
-        used = np.flatnonzero((self.tops != 0)[source])
+        used = np.flatnonzero(self.tops.astype(bool)[source])
         data, tops = data[used], self.tops[source[used]]
         if _bits(data) + _bits(tops) + len(used).bit_length() > 62:
             data, tops = data.astype(object), tops.astype(object)
@@ -90,14 +103,18 @@ class Exact:
     def dot(self, data: Vector, offset: Fraction = Fraction(0)) -> "Exact":
         """``data @ self + offset`` as a vector of one entry. Infinities in data count as 0."""
         tops, bottom = data.scaled
-        used = np.flatnonzero((tops != 0) & (self.tops != 0))
+        used = np.flatnonzero(tops.astype(bool) & self.tops.astype(bool))
         total = np.dot(tops[used].astype(object), self.tops[used].astype(object))
         shift = fmpq(offset.numerator, offset.denominator)
         return Exact(objects([fmpq(total) / (self.bottom * bottom) + shift]))
 
     @property
     def level(self) -> np.ndarray:
-        return (self.tops > 0).astype(float) - (self.tops < 0)
+        if self.tops.dtype != object:
+            return np.sign(self.tops).astype(float)
+        level, used = np.zeros(len(self.tops)), np.flatnonzero(self.tops)
+        level[used] = [1 if top.numerator > 0 else -1 for top in self.tops[used]]
+        return level
 
     def __getitem__(self, index: int) -> Fraction:
         top = self.tops[index]
