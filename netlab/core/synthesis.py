@@ -38,9 +38,8 @@ class Cut:
 
     def __str__(self) -> str:
         need, most = to_short_text(self.demand), to_short_text(self.capacity)
-        return (
-            f"nodes {brief(list(self.nodes), 200)} need {need}, but at most {most} can reach them"
-        )
+        nodes, word = brief(list(self.nodes), 200), "but" if self.demand > self.capacity else "and"
+        return f"nodes {nodes} need {need}, {word} at most {most} can reach them"
 
 
 class SynthesisProblem(Network):
@@ -253,6 +252,7 @@ class SynthesisProblem(Network):
     def read_cut(self, farkas: Sequence[Any]) -> Cut | None:
         """The level set of a Farkas vector's λ whose demand most exceeds its inflow."""
         order = sorted(range(len(self.served)), key=lambda row: farkas[row], reverse=True)
+        drops = [farkas[row] > farkas[below] for row, below in zip(order, order[1:])]
         order = self.served[order].tolist()
         rank = np.full(len(self.nodes) + 1, len(order))
         rank[order] = np.arange(len(order))
@@ -264,6 +264,7 @@ class SynthesisProblem(Network):
             np.add.at(shortfall, ends[entering], -sign * self.b.exact[entering])
             np.add.at(growing, ends[entering], sign * self.a.signs[entering])
         shortfall = np.where(np.cumsum(growing) == 0, np.cumsum(shortfall), 0)[:-1]
+        shortfall[:-1] *= np.array(drops, dtype=bool)  # nodes of one level stay together
         if not (shortfall > 0).any():
             return None
         k = int(np.argmax(shortfall))

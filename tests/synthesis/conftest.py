@@ -51,3 +51,16 @@ def network():
 @pytest.fixture(scope="session")
 def instance():
     return _instance
+
+
+@pytest.fixture(scope="session")
+def example():
+    """The notebook's example. Its six steps are real under (2.1) and (2.2), then degenerate."""
+    arcs = [(0, 1, 1, 4), (0, 2, 4, 3), (1, 2, 4, 4), (1, 3, 2, 3), (1, 4, 1, 1), (2, 3, 2, 0)]
+    arcs += [(2, 5, 1, 3), (3, 4, 2, 0), (4, 6, 2, 1), (5, 3, 1, 5), (5, 6, 1, 2)]
+    return _network(arcs, {2: 4, 3: 2, 4: 3, 6: 2})
+
+
+@pytest.fixture(scope="session")
+def steps(example):
+    return nl.solve(example, method="potentials", trace=True).steps

@@ -5,8 +5,24 @@ algorithm for optimal linear synthesis of a communication network" (in Russian, 
 doi:10.1134/S0002338819040024. Formula and statement numbers are that paper's.
 """
 
-from .method import first_plan, pivot, solve
+from . import claims, examples, printed
+from .method import auxiliary, first_plan, pivot, solve
+from .scaling import Curve, curve, scaled
 from .steps import Plan, Step
 from .tree import delta
 
-__all__ = ["Plan", "Step", "delta", "first_plan", "pivot", "solve"]
+__all__ = [
+    "Curve",
+    "Plan",
+    "Step",
+    "auxiliary",
+    "claims",
+    "curve",
+    "delta",
+    "examples",
+    "first_plan",
+    "pivot",
+    "printed",
+    "scaled",
+    "solve",
+]

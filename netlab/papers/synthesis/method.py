@@ -11,7 +11,7 @@ from flint import fmpq
 
 from ...core.clock import Clock
 from ...core.errors import InputError, SolverError, brief
-from ...core.numbers import from_fmpq
+from ...core.numbers import from_fmpq, to_fraction, to_short_text
 from ...core.solution import Basis, Solution, State
 from ...core.synthesis import Cut, SynthesisProblem
 from .start import started
@@ -39,7 +39,7 @@ def solve(
     ``start`` is a Solution, a Plan or flows by arc, and need not meet this problem's demand.
     ``Solution.detail`` is the last Plan.
     """
-    _require_synthesis(problem)
+    require_synthesis(problem)
     if not callable(rule) and rule not in RULES:
         raise InputError(f"rule is {brief(rule)}, but must be a function or {', '.join(RULES)}")
     tree = started(problem, start)
@@ -70,7 +70,7 @@ def first_plan(
     tree: Collection[Hashable] = (),
 ) -> Plan:
     """A plan that meets the invariants, and keeps ``flows`` and ``tree`` as far as they allow."""
-    _require_synthesis(problem)
+    require_synthesis(problem)
     state = started(problem, flows, tree)
     if _stranded(state):
         raise InputError(f"there is no plan: {cut(state)}")
@@ -80,6 +80,17 @@ def first_plan(
 def pivot(plan: Plan, arc: Hashable) -> Step:
     """One step from a plan, with an entering arc of your choice among ``plan.violations``."""
     return take_step(load(plan), plan, allowed(plan.problem, arc, plan.violations))
+
+
+def auxiliary(problem: SynthesisProblem, delta: Any = None) -> SynthesisProblem:
+    """Problem (3.2), in which the fixed arcs grow at the rate ``delta``: the paper's by default."""
+    rate = Tree(problem).delta if delta is None else to_fraction(delta, "delta")
+    if rate <= 0:
+        raise InputError(f"delta is {to_short_text(rate)}, but must be positive")
+    return problem.replace(
+        expansion=[a or rate for a in problem.expansion],
+        producers={node: (b, a or rate) for node, (b, a) in problem.producers.items()},
+    )
 
 
 def allowed(problem: SynthesisProblem, arc: Hashable, violations: Collection[Hashable]) -> int:
@@ -93,7 +104,7 @@ def allowed(problem: SynthesisProblem, arc: Hashable, violations: Collection[Has
     return j
 
 
-def _require_synthesis(problem: Any) -> None:
+def require_synthesis(problem: Any) -> None:
     if not isinstance(problem, SynthesisProblem):
         raise InputError(
             f"method potentials needs a SynthesisProblem, not {brief(problem)};"
@@ -142,7 +153,7 @@ def prices(tree: Tree) -> tuple[list[fmpq], list[fmpq]]:
 def cut(tree: Tree) -> Cut | None:
     """Theorem 2 at a final tree: None if its plan is real, else a level set of λ that is short."""
     if _stranded(tree):
-        level = [int(i not in tree.children) for i in range(len(tree.lam))]
+        level = [fmpq(int(i not in tree.children)) for i in range(len(tree.lam))]
     elif _overloaded(tree):
         level = prices(tree)[0]
     else:
@@ -159,7 +170,7 @@ def _answer(tree: Tree, finished: bool) -> Solution:
         inside, entering = set(short.nodes), set(short.arcs)
         farkas = [Fraction(problem.nodes[i] in inside) for i in problem.served]
         farkas += [-Fraction(arc in entering) for arc in problem.arcs]
-        return Solution("infeasible", certificate=farkas, message=str(problem.read_cut(farkas)))
+        return Solution("infeasible", certificate=farkas, message=str(short))
     if _overloaded(tree):
         return Solution("stopped", message="time ran out before a feasible plan was found")
     cost, x = from_fmpq(sum(tree.x, ZERO)), tuple(map(from_fmpq, tree.y + tree.x))

@@ -14,7 +14,7 @@ from typing import Any
 from ...core.numbers import Bound, from_fmpq, to_fmpq, to_short_text
 from ...core.synthesis import SynthesisProblem
 from ...core.view import Viewable
-from .tree import Move, Tree
+from .tree import Tree
 
 
 class Values(Mapping[Any, Any]):
@@ -90,8 +90,8 @@ class Plan(Viewable):
     @cached_property
     def violations(self) -> Values:
         """The arcs that may enter, each with the amount by which it breaks (2.1) or (2.2)."""
-        tree = load(self)
-        return _by_arc(self.problem, tree.violations(tree.arcs).items())
+        excess = ((j, max(g - self.mu[j], -g if self.y[j] else 0)) for j, g in self.g.items())
+        return Values((arc, amount) for arc, amount in excess if amount > 0)
 
     @cached_property
     def paths(self) -> Mapping[Hashable, Mapping[Hashable, int]]:
@@ -195,7 +195,7 @@ def load(plan: Plan, kind: type[Tree] = Tree) -> Tree:
     """The working state of a plan, just as it stands."""
     problem, tree = plan.problem, kind(plan.problem)
     tree.x, tree.y = ([to_fmpq(part[arc]) for arc in problem.arcs] for part in (plan.x, plan.y))
-    tree.grow({problem.find_arc(arc, "the tree") for arc in plan.tree})
+    tree.grow({problem.find_arc(arc, "the tree") for arc in plan.tree}, as_given=True)
     tree.price_all()
     return tree
 
@@ -203,7 +203,7 @@ def load(plan: Plan, kind: type[Tree] = Tree) -> Tree:
 def take_step(tree: Tree, before: Plan, j0: int) -> Step:
     """Pivot, and record it."""
     problem, Delta = tree.problem, from_fmpq(tree.violations([j0])[j0])
-    move: Move = tree.pivot(j0)
+    move = tree.pivot(j0)
     cycle = move.cycle
     return Step(
         before=before,

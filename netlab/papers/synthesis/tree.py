@@ -70,10 +70,11 @@ class Tree:
     def other(self, j: int, node: int) -> int:
         return self.tail[j] + self.head[j] - node
 
-    def grow(self, preferred: Collection[int]) -> None:
+    def grow(self, preferred: Collection[int], as_given: bool = False) -> None:
         """Statement 9: add arcs that lead out of the tree until there are none.
 
-        Preferred arcs go first, and those with flow may be taken against their direction.
+        Preferred arcs go first. They may be taken against their direction if they have flow, which
+        keeps invariant 2, or if the tree is to be ``as_given``.
         """
         self.up: dict[int, int] = {}  # each node's arc to its parent
         self.children: dict[int, set[int]] = {}
@@ -87,7 +88,7 @@ class Tree:
                 self.up[node] = arc
                 self.children[self.other(arc, node)].add(node)
             for j in self.touching[node]:
-                if j in preferred and (self.tail[j] == node or self.y[j]):
+                if j in preferred and (self.tail[j] == node or self.y[j] or as_given):
                     waiting.appendleft((self.other(j, node), j))
                 elif self.tail[j] == node:
                     waiting.append((self.head[j], j))
@@ -98,7 +99,8 @@ class Tree:
     def arc_price(self, j: int) -> fmpq:
         """μ: 1/a on a full arc, except on a θ-arc of the tree that points to the root."""
         y, b = self.y[j], self.b[j]
-        return ZERO if y < b or (y == b and self.up.get(self.tail[j]) == j) else self.cost[j]
+        inward_theta = y and y == b and self.up.get(self.tail[j]) == j
+        return ZERO if y < b or inward_theta else self.cost[j]
 
     def price_all(self) -> None:
         for j in self.arcs:
@@ -161,7 +163,7 @@ class Tree:
         Y = min((room for room in rooms if room is not None), default=None)
         E = ZERO if Y == ZERO else sum(rates, ZERO)
         leaving = self.first_breakpoint(cycle.arcs[cycle.at + 1 :]) if E >= 0 else None
-        if leaving is None:
+        if leaving is None and Y is not None:
             self.push(cycle, rates, Y)
             leaving = self.leaving(cycle)
         if leaving is not None:
