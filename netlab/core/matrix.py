@@ -120,6 +120,10 @@ class Matrix:
     def take_rows(self, rows: Any) -> "Matrix":
         return self._rearranged(lambda tags: tags[np.arange(self.shape[0])[rows]])
 
+    def take(self, rows: np.ndarray, columns: np.ndarray) -> "Matrix":
+        """Some rows of some columns; a column may be taken twice."""
+        return self._rearranged(lambda tags: tags[rows][:, columns])
+
     @cached_property
     def T(self) -> "Matrix":
         return self._rearranged(lambda tags: tags.T)
@@ -132,6 +136,11 @@ class Matrix:
     def entry_rows(self) -> np.ndarray:
         """The row of each stored entry, as ``indices`` gives its column."""
         return np.repeat(np.arange(self.shape[0]), np.diff(self.indptr))
+
+    @cached_property
+    def heights(self) -> np.ndarray:
+        """The number of entries in each column."""
+        return np.bincount(self.indices, minlength=self.shape[1])
 
     @cached_property
     def rows(self) -> tuple[Mapping[int, Fraction], ...]:

@@ -24,15 +24,6 @@ def objects(values: Iterable[Any]) -> np.ndarray:
     return np.fromiter(values, dtype=object)
 
 
-def identical(values: Any) -> tuple[list[Any], np.ndarray]:
-    """The different objects in a sequence, by identity, and each entry's position among them."""
-    ids = np.fromiter(map(id, values), np.uintp, len(values))
-    changes = np.flatnonzero(np.r_[True, ids[1:] != ids[:-1]][: len(ids)])
-    _, first, index = np.unique(ids[changes], return_index=True, return_inverse=True)
-    lengths = np.diff(changes, append=len(ids))
-    return [values[k] for k in changes[first].tolist()], np.repeat(index, lengths)
-
-
 class Vector(Sequence[Any]):
     """An immutable sequence of Fractions, with the floats ``inf`` and ``-inf`` for no bound.
 
@@ -95,14 +86,15 @@ class Vector(Sequence[Any]):
 
     def distinct(self) -> tuple[list[Bound], np.ndarray]:
         """Exact values, with few repeats, and each entry's position among them."""
-        plain = np.ones(len(self), bool) if self.extra is None else _is_none(self.extra)
+        plain = np.ones(len(self), bool) if self.extra is None else _ids(self.extra) == id(None)
         index = np.empty(len(self), np.intp)
         floats, index[plain] = np.unique(self.floats[plain], return_inverse=True)
         values = [_from_float(value) for value in floats.tolist()]
         if self.extra is not None:
-            others, place = identical(self.extra[~plain])
+            others = self.extra[~plain]
+            _, first, place = np.unique(_ids(others), return_index=True, return_inverse=True)
             index[~plain] = len(values) + place
-            values += others
+            values += others[first].tolist()
         return values, index
 
     @cached_property
@@ -187,8 +179,8 @@ class Vector(Sequence[Any]):
         return f"[{shown}{', ...' if len(self) > 20 else ''}]"
 
 
-def _is_none(extra: np.ndarray) -> np.ndarray:
-    return np.fromiter(map(id, extra), np.uintp, len(extra)) == id(None)
+def _ids(values: np.ndarray) -> np.ndarray:
+    return np.fromiter(map(id, values), np.uintp, len(values))
 
 
 def _from_float(value: float) -> Bound:

@@ -6,6 +6,7 @@ at last exactly. Each is imported when it is needed, so HiGHS never waits for nu
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from netlab.core.clock import Clock
@@ -38,10 +39,11 @@ def solve(
     lp = problem.to_lp()
     basis, mask = _basis(start, lp), None if block is None else read_block(lp, block)
     network = None
+    run: Solver
     if method == "network" or (method == "auto" and worth_a_look(lp)):
-        network = Network(lp, mask)
+        network = Network(lp, exact, mask)
     if network and (method == "network" or network.beats_highs()):
-        method, run = "network", _by_network(network, clock, exact)
+        method, run = "network", partial(network.solve, clock=clock)
         mask = mask if network.reduction else network.block
     else:
         method, run = "highs", _by_highs(lp, clock, highs_options or {})
@@ -66,10 +68,6 @@ def solve(
     if exact or solution.status == "stopped":
         return solution
     return replace(solution, message="floats did not settle it, so it was solved exactly")
-
-
-def _by_network(network: Network, clock: Clock, exact: bool) -> Solver:
-    return lambda start, careful: network.solve(start, clock, exact=exact, careful=careful)
 
 
 def _by_highs(lp: LinearProgram, clock: Clock, options: Mapping[str, Any]) -> Solver:

@@ -8,13 +8,16 @@ import contextlib
 import functools
 import hashlib
 import inspect
+import threading
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache
 
+from netlab.core.clock import Clock
 from netlab.engine.progress import notice
 
 
@@ -32,6 +35,27 @@ def kernel(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     with contextlib.suppress(RuntimeError):  # no folder is writable
         compiled._cache = _Cache(function)
     return compiled
+
+
+class OutOfTimeCompiling(BaseException):
+    """Like KeyboardInterrupt it is no Exception, which numba would report as a typing error."""
+
+
+def compiling_until(clock: Clock) -> contextlib.AbstractContextManager[Any]:
+    """Within this context, compiling ends with OutOfTimeCompiling once the clock has expired."""
+    return event.install_listener("numba:run_pass", _Watch(clock))
+
+
+class _Watch(event.Listener):
+    def __init__(self, clock: Clock) -> None:
+        self.clock, self.thread = clock, threading.get_ident()
+
+    def on_start(self, _: Any) -> None:
+        if self.clock.expired and threading.get_ident() == self.thread:
+            raise OutOfTimeCompiling
+
+    def on_end(self, _: Any) -> None:
+        pass
 
 
 class _Cache(FunctionCache):
@@ -58,7 +82,7 @@ class _Cache(FunctionCache):
 
 
 def _reachable(function: Any, found: dict[Any, str]) -> dict[Any, str]:
-    """Add to `found` the source of `function`, of all that it calls, and the constants they read."""
+    """Add to `found` the source of `function` and of its callees, and the constants they read."""
     found[function] = inspect.getsource(function)
     names = function.__code__.co_names
     scopes = [function.__globals__]

@@ -19,28 +19,36 @@ def worth_a_look(lp: LinearProgram) -> bool:
 class Network:
     """A program with its structure found. Only `solve` loads the compiler."""
 
-    def __init__(self, lp: LinearProgram, block: np.ndarray | None = None) -> None:
-        self.reduction = None
-        if block is None and np.bincount(lp.A.indices).max(initial=0) > 2:
-            self.reduction = TwoArcs.find(lp)
+    def __init__(self, lp: LinearProgram, exact: bool, block: np.ndarray | None = None) -> None:
+        self.exact, self.reduction = exact, None
+        if block is None and lp.A.heights.max(initial=0) > 2:
+            self.reduction = TwoArcs.find(lp, exact)
         self.lp = lp if self.reduction is None else self.reduction.lp
         self.block = find_block(self.lp) if block is None else block
 
     def beats_highs(self) -> bool:
         return np.count_nonzero(~self.block & self.lp.equalities) <= 100
 
-    def solve(self, start: Basis | None, clock: Clock, *, exact: bool, careful: bool) -> Solution:
+    def solve(self, start: Basis | None, careful: bool, *, clock: Clock) -> Solution:
         """An unchecked answer; exact only if that is asked for and costs nothing extra.
 
         `careful` leaves out the integer kernel, which rounds data that do not fit it.
         """
-        if self.reduction is None:
-            return self._solve(start, clock, exact, careful)
-        start = start and self.reduction.forward(start)
-        return self.reduction.back(self._solve(start, clock, exact, careful))
+        from .jit import OutOfTimeCompiling, compiling_until
 
-    def _solve(self, start: Basis | None, clock: Clock, exact: bool, careful: bool) -> Solution:
-        if self.block.all() and not careful and (found := _pure(self.lp, start, clock, exact)):
+        reduction = self.reduction
+        try:
+            with compiling_until(clock):
+                found = self._solve(
+                    reduction.forward(start) if reduction and start else start, clock, careful
+                )
+        except OutOfTimeCompiling:
+            message = "the time limit was reached while compiling; what is done is kept"
+            return Solution("stopped", method="network", exact=False, message=message)
+        return reduction.back(found) if reduction else found
+
+    def _solve(self, start: Basis | None, clock: Clock, careful: bool) -> Solution:
+        if self.block.all() and not careful and (found := _pure(self.lp, start, clock, self.exact)):
             return found
         from . import bordered
 

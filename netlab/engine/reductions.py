@@ -56,20 +56,23 @@ class TwoArcs:
     costs c_y + c_x / a. This is how synthesis is a minimum-cost flow. The term a·x may be missing.
     """
 
-    def __init__(self, lp: LinearProgram, rows: np.ndarray, y: np.ndarray, x: np.ndarray) -> None:
+    def __init__(
+        self, lp: LinearProgram, rows: np.ndarray, y: np.ndarray, x: np.ndarray, exact: bool
+    ) -> None:
         """`y` and `x` are the stored entries of those variables in each row; -1 for no x."""
-        self.original, self.rows, self.paid = lp, rows, np.flatnonzero(x >= 0)
+        self.rows, self.paid = rows, np.flatnonzero(x >= 0)
         self.y, self.x = lp.A.indices[y], lp.A.indices[x[self.paid]]
         self.sides = np.where(lp.row_upper.finite[rows], 1, -1)  # -1: the row is written negated
-        self.a = lp.A.data.take(x[self.paid]).map(abs)
+        a = lp.A.data.take(x[self.paid])
+        self.a = a.where(a.signs > 0, -a)
         self.kept = np.ones(lp.shape[0], bool)
         self.kept[rows] = False
         source = np.arange(lp.shape[1])
         source[self.x] = self.y[self.paid]
         b = lp.row_upper.take(rows).where(self.sides > 0, -lp.row_lower.take(rows))
         self.lp = LinearProgram.from_rows(
-            _put(lp.c, self.x, self._paid_costs()),
-            lp.A.take_rows(self.kept).T.take_rows(source).T,
+            _put(lp.c, self.x, self._paid_costs(lp.c, exact)),
+            lp.A.take(self.kept, source),
             lp.row_lower.take(self.kept),
             lp.row_upper.take(self.kept),
             lp.lower,
@@ -79,7 +82,7 @@ class TwoArcs:
         )
 
     @classmethod
-    def find(cls, lp: LinearProgram) -> "TwoArcs | None":
+    def find(cls, lp: LinearProgram, exact: bool) -> "TwoArcs | None":
         """The reduction, if there are such rows and all the other rows form a block."""
         A, lengths = lp.A.floats, np.diff(lp.A.indptr)
         sides = lp.row_upper.finite.astype(int) - lp.row_lower.finite
@@ -88,7 +91,7 @@ class TwoArcs:
         first, last, sides = A.indptr[rows], A.indptr[rows + 1] - 1, sides[rows]
         y = np.where(A.data[first] == sides, first, last)
         x = np.where(first == last, -1, first + last - y)
-        heights = np.bincount(A.indices, minlength=A.shape[1])
+        heights = lp.A.heights.copy()
         plain = (lp.lower.signs == 0) & ~lp.upper.finite
         for_sale = plain & (heights == 1) & (lp.sign * lp.c.signs > 0)
         fits = (A.data[y] == sides) & plain[A.indices[y]]
@@ -97,19 +100,19 @@ class TwoArcs:
         heights[columns] -= 1
         if not len(columns) or heights.max() > 2:
             return None
-        return cls(lp, rows[fits][once], y[fits][once], x[fits][once])
+        return cls(lp, rows[fits][once], y[fits][once], x[fits][once], exact)
 
-    def _paid_costs(self) -> Vector:
-        c = self.original.c
+    def _paid_costs(self, c: Vector, exact: bool) -> Vector:
         terms = c.take(self.y[self.paid]), c.take(self.x), self.a
-        key = np.zeros(len(self.x), np.int64)
-        for term in terms:
-            values, index = np.unique(term.floats, return_inverse=True)
-            _, first, key = np.unique(key * len(values) + index, True, True)
-        if len(first) > _FEW:
-            return Vector(terms[0].floats + terms[1].floats / terms[2].floats)
-        flow, resource, a = (term.take(first).exact for term in terms)
-        return Vector.of(flow + resource / a).take(key)
+        if exact:
+            key = np.zeros(len(self.x), np.int64)  # the same for arcs with the same three terms
+            for term in terms:
+                values, index = np.unique(term.floats, return_inverse=True)
+                _, first, key = np.unique(key * len(values) + index, True, True)
+            if len(first) <= _FEW:
+                flow, resource, a = (term.take(first).exact for term in terms)
+                return Vector.of(flow + resource / a).take(key)
+        return Vector(terms[0].floats + terms[1].floats / terms[2].floats)
 
     def forward(self, basis: Basis) -> Basis:
         columns = basis.columns.copy()
@@ -144,13 +147,10 @@ class TwoArcs:
         tight = np.arange(len(self.y))
         if solution.status == "optimal" and solution.basis is not None:
             tight = np.flatnonzero(solution.basis.columns[self.y] == State.UPPER)
-        columns = self.lp.A.T.take_rows(self.y[tight])
-        reduced = _array(c.take(self.y[tight]), exact)
-        np.subtract.at(
-            reduced, columns.entry_rows, _array(columns.data, exact) * kept[columns.indices]
-        )
-        reduced = (np.minimum if sign > 0 else np.maximum)(reduced, zero)
-        prices[self.rows[tight]] = np.negative(reduced, out=reduced, where=self.sides[tight] < 0)
+        d = _reduced_costs(c, self.lp.A, kept, self.y[tight], exact)
+        binding = sign * d.signs < 0
+        rows, d = tight[binding], d.take(binding)
+        prices[self.rows[rows]] = _array(d.where(self.sides[rows] > 0, -d), exact)
         return tuple(prices.tolist()) if exact else prices
 
     def _basis(self, basis: Basis | None) -> Basis | None:
@@ -164,6 +164,18 @@ class TwoArcs:
         limit = np.where(self.sides > 0, State.UPPER, State.LOWER)
         rows[self.rows] = np.where(tight, limit, State.BASIC)
         return Basis(columns, rows)
+
+
+def _reduced_costs(c: Vector, A: Matrix, y: np.ndarray, columns: np.ndarray, exact: bool) -> Vector:
+    """c - Aᵀy on some columns. Integers over one denominator are much faster than Fractions."""
+    if not exact:
+        return Vector((c.floats - A.floats.T @ y)[columns])
+    A = A.take(np.arange(len(A)), columns)
+    (c_top, p), (a_top, q), (y_top, r) = (v.scaled for v in (c.take(columns), A.data, Vector.of(y)))
+    tops = c_top.astype(object) * (q * r)
+    np.subtract.at(tops, A.indices, p * a_top.astype(object) * y_top[A.entry_rows])
+    different, index = np.unique(tops, return_inverse=True)
+    return Vector.of([Fraction(top, p * q * r) for top in different]).take(index)
 
 
 def _put(vector: Vector, index: np.ndarray, values: Vector) -> Vector:

@@ -16,9 +16,8 @@ _SLACK = 0.2  # what an inequality adds to the border, against an equation, whic
 
 
 def find_block(lp: LinearProgram) -> np.ndarray:
-    """The mask of a block to which no row can be added, whatever the rows' order, sign and scale."""
-    A = lp.A.floats
-    heights = np.bincount(A.indices, minlength=A.shape[1])
+    """The mask of a block to which no row can be added."""
+    A, heights = lp.A.floats, lp.A.heights
     if heights.max(initial=0) <= 2:
         return np.ones(A.shape[0], bool)
     lengths = np.diff(A.indptr)
@@ -32,7 +31,7 @@ def find_block(lp: LinearProgram) -> np.ndarray:
     crowded = share(height > 2) / np.maximum(shared, 1e-9)
     rising, falling = (share((sign * A.data > 0) & (height > 1)) for sign in (1, -1))
     one_signed = (rising == 0) | (falling == 0)
-    loose, tie = ~lp.equalities, np.random.default_rng(0).random(len(lengths))
+    loose, tie = inequalities(lp), np.random.default_rng(0).random(len(lengths))
     weight = np.where(loose, _SLACK, 1.0)
     best = np.zeros(len(lengths), bool)
     for keys in (  # the last key counts first
@@ -48,8 +47,14 @@ def find_block(lp: LinearProgram) -> np.ndarray:
     return best
 
 
+def inequalities(lp: LinearProgram) -> np.ndarray:
+    """The mask of rows that are inequalities, or equations with a slack variable of their own."""
+    slacks = (lp.A.heights == 1) & (lp.c.floats == 0) & (lp.lower.floats < lp.upper.floats)
+    return ~lp.equalities | (abs(lp.A.floats) @ slacks > 0)
+
+
 def _admit(A: sp.csr_array, order: np.ndarray) -> np.ndarray:
-    """Admit each row in turn if it fits, deciding at once all rows that no earlier row can affect."""
+    """Admit each row in turn if it fits, deciding at once all that no earlier row can affect."""
     block, room = np.zeros(A.shape[0], bool), np.full(A.shape[1], 2, np.int32)
     while len(order):
         columns = A[order].tocsc()  # a column's entries now come in the order of admission

@@ -155,7 +155,7 @@ def renumber(arcs: Arcs, tree: Tree) -> None:
 def _preorder(
     tree: Tree, new: np.ndarray, old: np.ndarray, largest: np.ndarray, free: np.ndarray
 ) -> None:
-    """Fill `new` and its inverse. It reads only parents, sizes, and any thread with parents first."""
+    """Fill `new` and its inverse. It needs only parents, sizes and a thread with parents first."""
     for node in range(1, len(new)):
         parent = tree.parent[node]
         if tree.size[node] > free[parent]:

@@ -1,4 +1,4 @@
-"""Seeded networks as plain linear programs, full of ties and of every awkward kind of arc and row."""
+"""Seeded networks as plain linear programs, full of ties and of awkward arcs and rows."""
 
 import numpy as np
 import scipy.sparse as sp

@@ -1,0 +1,173 @@
+"""method="network" against HiGHS and exact answers. NETLAB_INSTANCES=5000 makes the long run."""
+
+import os
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from networks import KINDS, instance
+from oracle import assert_agrees, highs
+
+import netlab as nl
+from benchmarks import workloads
+from netlab.core.solution import State
+from netlab.engine import bordered, lift
+
+COUNT = int(os.environ.get("NETLAB_INSTANCES", 600))
+
+
+def seeds(kind, count=COUNT):
+    return range(KINDS.index(kind), count, len(KINDS))
+
+
+def same(solution, status, objective):
+    return solution.status == status and (
+        status != "optimal" or solution.objective == pytest.approx(float(objective), 1e-6, 1e-6)
+    )
+
+
+@pytest.fixture
+def integers_only(monkeypatch):
+    def refuse(*arguments, **options):
+        raise AssertionError("the integer kernel did not do this by itself")
+
+    monkeypatch.setattr(bordered, "solve", refuse)
+    monkeypatch.setattr(lift, "lift", refuse)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_seeded_instances_agree(kind):
+    statuses, lifted = set(), []
+    for seed in seeds(kind):
+        problem = instance(seed)
+        solution = nl.solve(problem, "network", exact=False)
+        assert solution.method == "network" and nl.verify(problem, solution)
+        try:
+            agrees = same(solution, *highs(problem))
+        except AssertionError:  # HiGHS gave up
+            agrees = False
+        if not agrees:
+            proven = nl.solve(problem, "highs")
+            assert same(solution, proven.status, proven.objective), seed
+        statuses.add(solution.status)
+        lifted += [seed] if solution.message else []
+    assert statuses >= {"optimal", "infeasible"}
+    assert len(lifted) <= (0.03 * len(seeds(kind)) if kind in ("wide", "nearly unit") else 0), (
+        lifted
+    )
+
+
+@pytest.mark.parametrize("kind", ["pure", "decimal"])
+def test_pure_networks_are_exact_with_no_lift(kind, integers_only):
+    for seed in seeds(kind):
+        problem = instance(seed)
+        solution = nl.solve(problem, "network")
+        assert solution.exact
+        assert_agrees(problem, solution)
+
+
+@pytest.mark.parametrize("kind", ["pure", "decimal", "synthesis"])
+def test_the_basis_is_that_of_the_answer(kind):
+    for seed in seeds(kind):
+        lp = instance(seed).to_lp()
+        s = nl.solve(lp, "network", exact=False)
+        if s.status != "optimal":
+            continue
+        states = np.r_[s.basis.columns, s.basis.rows]
+        A = sp.hstack([lp.A.floats, -sp.eye_array(lp.shape[0])]).toarray()
+        basic = A[:, states == State.BASIC]
+        assert basic.shape[1] == np.linalg.matrix_rank(basic) == lp.shape[0]
+        values = np.r_[s.x, lp.A.floats @ s.x]
+        d = lp.sign * (np.r_[lp.c.floats, np.zeros(lp.shape[0])] - A.T @ s.duals)
+        assert d[states == State.BASIC] == pytest.approx(0, abs=1e-9)
+        for state, limits, sign in (
+            (State.LOWER, np.r_[lp.lower.floats, lp.row_lower.floats], 1),
+            (State.UPPER, np.r_[lp.upper.floats, lp.row_upper.floats], -1),
+        ):
+            assert values[states == state] == pytest.approx(limits[states == state])
+            assert (sign * d[states == state] >= -1e-9).all()
+
+
+@pytest.mark.parametrize("kind", ["pure", "mild", "synthesis"])
+def test_any_earlier_solution_is_a_start(kind):
+    for seed in seeds(kind, 400):
+        lp, rng = instance(seed).to_lp(), np.random.default_rng(seed)
+        start = nl.solve(lp, rng.choice(["network", "highs"]), exact=False)
+        changed = lp.replace(
+            c=lp.c.floats + rng.integers(2, size=lp.shape[1]),
+            upper=np.where(rng.random(lp.shape[1]) < 0.1, np.inf, lp.upper.floats + 1),
+            A=lp.A.floats[:, rng.permutation(lp.shape[1])] if seed % 3 == 0 else lp.A,
+        )
+        assert_agrees(changed, nl.solve(changed, "network", exact=False, start=start))
+
+
+@pytest.mark.parametrize("family", [workloads.pure, workloads.synthesis])
+def test_a_start_saves_most_pivots(family, integers_only):
+    lp = family(1024).to_lp() if family is workloads.synthesis else nl.LinearProgram(**family(1024))
+    first = nl.solve(lp, "network")
+    changed = lp.replace(c=lp.c.floats * np.where(np.arange(lp.shape[1]) % 100, 1, 2))
+    again = nl.solve(changed, "network", start=first)
+    assert again.objective == nl.solve(changed, "network").objective
+    assert 0 < again.iterations < first.iterations / 4
+
+
+def test_larger_shapes_in_integers(integers_only):
+    for arrays in (
+        workloads.pure(2048, 3),
+        workloads.pure(2048, 3, workloads.grid_arcs),
+        workloads.transport(200),
+        workloads.synthesis(256).to_lp().to_scipy(),
+    ):
+        lp = nl.LinearProgram(**arrays)
+        assert_agrees(lp, nl.solve(lp, "network"))
+
+
+def test_capacity_rows_may_be_written_either_way(integers_only):
+    lp = workloads.synthesis(64).to_lp()
+    turned = nl.LinearProgram.from_rows(-lp.c, -lp.A, -lp.row_upper, -lp.row_lower, maximize=True)
+    assert nl.solve(turned, "network").objective == -nl.solve(lp, "network").objective < 0
+
+
+def test_real_costs_and_masses_stay_in_the_integer_kernel(integers_only):
+    rng, arrays = np.random.default_rng(0), workloads.transport(60)
+    masses = rng.random((2, 30))
+    masses = (masses / masses.sum(axis=1, keepdims=True)).ravel()
+    lp = nl.LinearProgram(**arrays | {"c": rng.random(900), "b_eq": masses})
+    assert_agrees(lp, nl.solve(lp, "network", exact=False))
+
+
+def two_routes(cheap, dear, demand, capacity):
+    return nl.FlowProblem(
+        "st",
+        [0, 0],
+        [1, 1],
+        demand=[-demand, demand],
+        weight=[dear, cheap],
+        capacity=[None, capacity],
+    )
+
+
+@pytest.mark.parametrize("size", [2**31, 2**53 + 1, 2**57, 2**59, 2**63, 10**30, 10**400])
+def test_nothing_overflows(size):
+    for cheap, dear, demand, capacity in (
+        (size, size + 1, 7, 3),
+        (-size, size, 7, 3),
+        (1, 2, size + 1, size),
+        (1, 2, 7, size),
+        (Fraction(1, size + 1), Fraction(1, size), size, 3),
+    ):
+        solution = nl.solve(two_routes(cheap, dear, demand, capacity), "network")
+        used = min(demand, capacity)
+        assert solution.objective == cheap * used + dear * (demand - used)
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_huge_capacity_is_still_a_capacity(exact):
+    cycle = nl.FlowProblem("ab", [0, 1], [1, 0], weight=[-1, 0], capacity=[1e19, 1e25])
+    assert nl.solve(cycle, "network", exact=exact).objective == -(10**19)
+
+
+def test_an_odd_cycle_of_ones_is_no_pure_network():
+    lp = nl.LinearProgram([1, 1, 1], A_eq=[[1, 1, 0], [0, 1, 1], [1, 0, 1]], b_eq=[1, 1, 1])
+    assert nl.solve(lp, "network").x == (Fraction(1, 2),) * 3
