@@ -148,6 +148,9 @@ def read_point(problem: Any, given: Any, place: str) -> tuple[Fraction, ...]:
         if given.x is None:
             raise InputError(f"{place} is a solution that has no point; it is {given.status}")
         given = given.x
+        if len(given) != lp.shape[1]:
+            sizes = f"{len(given)} variables, but this one has {lp.shape[1]}"
+            raise InputError(f"{place} solves a problem with {sizes}")
     if isinstance(problem, FlowProblem):
         return problem.point(given)
     if isinstance(given, Mapping):

@@ -42,7 +42,7 @@ def solve(
 
     Parameters
     ----------
-    start : a feasible point, or an earlier solution of a problem of the same shape.
+    start : a feasible point, or an earlier solution of a problem with the same variables.
     block : the rows of the block, as indices or a mask; found if not given.
     rule : "dantzig" enters the largest violation, and "bland" the first.
     """
@@ -217,12 +217,9 @@ def _starting_point(form: Form, start: Any) -> tuple[list[fmpq], list[int], bool
     if start is not None and not isinstance(start, Solution):
         x = form.point(start, "start")
         return x, form.free(x), True
-    if start is not None and start.basis is not None:
-        shape = len(start.basis.rows), len(start.basis.columns)
-        if shape != form.lp.shape:
-            sizes = "{} rows and {} variables, but this one has {} and {}"
-            raise InputError("start solves a problem with " + sizes.format(*shape, *form.lp.shape))
-        states = [*start.basis.columns.tolist(), *start.basis.rows.tolist()]
+    basis = None if start is None else start.basis
+    if basis is not None and (len(basis.rows), len(basis.columns)) == form.lp.shape:
+        states = [*basis.columns.tolist(), *basis.rows.tolist()]
         x = [_bounds_by_state(form, j).get(state) or ZERO for j, state in enumerate(states)]
         return x, [j for j in form.N if states[j] == State.BASIC], False
     if start is not None and start.x is not None:

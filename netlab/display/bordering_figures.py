@@ -1,0 +1,164 @@
+"""Figures and widgets for the bordering method: polygons, circulations and convergence."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import InputError
+from ..core.flow import FlowProblem
+from ..core.linalg import rank
+from ..core.solution import Solution
+from ..papers.bordering import is_extreme, vertices
+from .bordering import extremality, graph
+from .captions import short
+from .network import draw
+from .views import COLORS, Picture, View, column, figure
+from .widgets import Live, explorer, slider
+
+Point = Sequence[Any]
+_STYLES = [("red", "o", "solid"), ("green", "s", "dashed"), ("purple", "^", "dotted")]
+
+
+def polygon(
+    problem: Any, axes: tuple[int, int], paths: Mapping[str, Sequence[Point]] | None = None
+) -> Picture:
+    """A two-dimensional feasible set, seen in two of its variables, with named paths on it."""
+    picture, ax = figure(4.8, 3.6, about="the feasible polygon")
+    _outline(ax, problem, axes, _corners(problem, axes))
+    for k, (name, path) in enumerate((paths or {}).items()):
+        color, marker, _ = _STYLES[k % len(_STYLES)]
+        points = _seen(path, axes)
+        ax.plot(*points.T, marker, color=COLORS[color], label=name, zorder=4)
+        for a, b in zip(points, points[1:]):
+            arrow = {"arrowstyle": "-|>", "color": COLORS[color], "linewidth": 1.8}
+            ax.annotate("", b, a, arrowprops=arrow | {"shrinkA": 4, "shrinkB": 4})
+    if paths:
+        picture.figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
+    return picture
+
+
+def point_explorer(problem: Any, axes: tuple[int, int]) -> Live:
+    """Slide a point round a two-dimensional feasible set and into it, and watch Theorem 1."""
+    corners = np.array(_corners(problem, axes), dtype=object)
+    centre = corners.sum(axis=0) / len(corners)
+
+    def render(along: Fraction, inward: Fraction) -> View:
+        k, share = divmod(along, 1)
+        rim = (1 - share) * corners[k] + share * corners[(k + 1) % len(corners)]
+        verdict = is_extreme(problem, list((1 - inward) * rim + inward * centre))
+        margins = {"left": 0.06, "right": 1, "bottom": 0.14, "top": 0.98, "wspace": 0.04}
+        picture, (left, right) = figure(
+            8.6, 3.3, 2, about=repr(verdict)[1:-1], layout=None, gridspec_kw=margins
+        )
+        _outline(left, problem, axes, corners)
+        if verdict.ends:
+            left.plot(*_seen(verdict.ends, axes).T, "-s", color=COLORS["green"], lw=2.5, ms=5)
+        left.plot(*_seen([verdict.x], axes).T, "o", color=COLORS["red"], ms=9, zorder=4)
+        right.set_axis_off()
+        graph(verdict, verdict.x, {"strictly between bounds": verdict.N_x}, ax=right)
+        return column(picture, extremality(verdict, picture=False))
+
+    quarters = [Fraction(k, 4) for k in range(max(5, 4 * len(corners)))]
+    return explorer(
+        render,
+        along=slider("round the edge", quarters, Fraction(5, 2)),
+        inward=slider("toward the centre", quarters[:5]),
+    )
+
+
+def _corners(problem: Any, axes: tuple[int, int]) -> list[Point]:
+    """The vertices, anticlockwise."""
+    found = vertices(problem)
+    sides = [[a - b for a, b in zip(vertex, found[0])] for vertex in found]
+    if rank(sides) != 2 or rank([[side[j] for j in axes] for side in sides]) != 2:
+        raise InputError("the feasible set must be a polygon that these two variables determine")
+    offsets = dict(zip(found, _seen(found, axes) - _seen(found, axes).mean(axis=0)))
+    return sorted(found, key=lambda vertex: math.atan2(*offsets[vertex][::-1]))
+
+
+def _seen(points: Any, axes: tuple[int, int]) -> np.ndarray:
+    return np.array([[float(point[j]) for j in axes] for point in points])
+
+
+def _outline(ax: Any, problem: Any, axes: tuple[int, int], corners: Any) -> None:
+    """The polygon, each edge named after a bound that holds along it."""
+    lp, points = problem.to_lp(), _seen(corners, axes)
+    ax.fill(*points.T, facecolor="#E3F1FA", edgecolor=COLORS["blue"])
+    ax.plot(*points.T, "o", color=COLORS["blue"], ms=4)
+    span = np.ptp(points, axis=0)
+    for k in range(len(points)):
+        a, b = corners[k - 1], corners[k]
+        tight = (j for j in range(len(a)) if a[j] == b[j] and a[j] in (lp.lower[j], lp.upper[j]))
+        j = next((j for j in tight if len({corner[j] for corner in corners}) > 1), None)
+        if j is not None:
+            dx, dy = (points[k] - points[k - 1]) / span
+            outward = np.array([dy, -dx]) / math.hypot(dx, dy)
+            place = (points[k] + points[k - 1]) / 2 + outward * span * (0.19, 0.09)
+            label = f"{lp.names[j]} = {short(a[j])}"
+            ax.text(*place, label, ha="center", va="center", size=8.5, parse_math=False)
+    ax.margins(0.38, 0.17)
+    ax.locator_params(nbins=6, integer=True)
+    ax.set_xlabel(lp.names[axes[0]], parse_math=False)
+    ax.set_ylabel(lp.names[axes[1]], parse_math=False)
+
+
+def circulations(
+    panels: Mapping[str, tuple[FlowProblem, Mapping[int, Any]]],
+    across: int = 3,
+    size: tuple[float, float] = (3.3, 2.7),
+) -> Picture:
+    """A drawing for each ``title: (problem, {column: flow})``: blue if positive, red if not."""
+    across = min(across, len(panels))
+    down = -(-len(panels) // across)
+    margins = {"left": 0, "right": 1, "bottom": 0, "top": 1, "wspace": 0, "hspace": 0}
+    picture, grid = figure(
+        size[0] * across,
+        size[1] * down,
+        across,
+        down,
+        about="circulations: " + "; ".join(panels),
+        layout=None,
+        squeeze=False,
+        gridspec_kw=margins,
+    )
+    for ax in grid.flat:
+        ax.set_axis_off()
+    for ax, (title, (problem, flow)) in zip(grid.flat, panels.items()):
+        arcs = [(e, flow.get(j, 0), problem.gain[j]) for j, e in enumerate(problem.edges)]
+        labels = {e: short(z) + (f"\n×{short(g)}" if g != 1 else "") for e, z, g in arcs if z}
+        signs = {"": [e for e, z, _ in arcs if z > 0], " ": [e for e, z, _ in arcs if z < 0]}
+        draw(problem, labels=labels, node_labels={}, highlight=signs, title=title, ax=ax)
+    return picture
+
+
+def convergence(runs: Mapping[str, Solution]) -> Picture:
+    """For traced runs of ``minimize``: the proven gap, and the excess over the best value found."""
+    picture, axes = figure(8.6, 3.3, 2, about="gap and error against steps", sharey=True)
+    best = min(step.objective for run in runs.values() for step in run.steps)
+    for k, (name, run) in enumerate(runs.items()):
+        color, marker, line = _STYLES[k % len(_STYLES)]
+        series = [step.gap for step in run.steps], [step.objective - best for step in run.steps]
+        for ax, values in zip(axes, series):
+            heights = [float(value) if value else math.nan for value in values]
+            ax.semilogy(heights, color=COLORS[color], marker=marker, ms=3, ls=line, label=name)
+    for ax, title in zip(axes, ("proven gap", "f(x) less the best value found")):
+        ax.set_title(title, size=10.5)
+        ax.set_xlabel("step")
+        ax.grid(axis="y", color="#EEEEEE")
+    axes[0].legend(frameon=False, fontsize=9)
+    return picture
+
+
+def price_curve(limit: str, solutions: Mapping[Any, Solution]) -> Picture:
+    """The least cost and the first side row's δ, from a solution for each value of its limit."""
+    picture, (left, right) = figure(8.6, 3.0, 2, about=f"cost and δ against {limit}")
+    solved = {float(k): s for k, s in solutions.items() if s.status == "optimal"}
+    left.plot(list(solved), [float(s.objective) for s in solved.values()])
+    prices = [-float((s.side_duals or [0])[0]) for s in solved.values()]
+    right.plot(list(solved), prices, ".", color=COLORS["red"])
+    left.set(xlabel=limit, ylabel="least cost")
+    right.set(xlabel=limit, ylabel="δ")
+    return picture
