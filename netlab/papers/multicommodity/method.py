@@ -102,7 +102,7 @@ class _Run:
         """Step until β <= epsilon, a ray appears, or something interrupts."""
         seen: set[tuple[frozenset[int], tuple[int, ...]]] = set()  # since the flow last moved
         bland = self.rule == "bland"
-        while (state.beta > epsilon or state.beta == math.inf) and (phase == 2 or state.cost > 0):
+        while (state.beta == math.inf or state.beta > epsilon) and (phase == 2 or state.cost > 0):
             if (key := (state.support.variables, state.support.starred)) in seen:
                 if self.rule == "largest":
                     self.interruption = "the rule of the largest mark cycles"
@@ -128,11 +128,13 @@ class _Run:
     def conclude(self, end: SupportFlow) -> Solution:
         if self.ray is not None:
             return self.solution("unbounded", x=end.x, certificate=self.ray, detail=end)
-        found = {"x": end.x, "objective": end.cost, "detail": end}
-        if end.beta == 0:
-            return self.solution("optimal", duals=end.duals, basis=_basis(end), **found)
+        lp = end.problem.to_lp()  # a maximum flow has been solved as a minimum of minus its value
+        found: dict[str, Any] = {"x": end.x, "objective": lp.value(end.x), "detail": end}
         if end.beta != math.inf:
-            found |= {"duals": end.duals, "bound": end.cost - end.beta}
+            found["duals"] = [lp.sign * y for y in end.duals]
+            if end.beta == 0:
+                return self.solution("optimal", basis=_basis(end), **found)
+            found["bound"] = found["objective"] - lp.sign * end.beta
         message = self.interruption or f"β = {to_short_text(end.beta)} is within epsilon"
         return self.solution("stopped", message=message, **found)
 

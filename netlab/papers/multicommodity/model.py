@@ -13,10 +13,10 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from ...core.errors import InputError, brief
 from ...core.flow import FlowProblem
@@ -40,6 +40,12 @@ def weigh(entries: Mapping[int, fmpq], values: Any) -> fmpq:
     for index, entry in entries.items():
         total += entry * values[index]
     return total
+
+
+def whole(values: Sequence[fmpq]) -> tuple[list[int], int]:
+    """Numerators over a common denominator, and that denominator."""
+    common = reduce(fmpz.lcm, (value.q for value in values), fmpz(1))
+    return [int(value.p * (common // value.q)) for value in values], int(common)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +98,7 @@ class Model:
             problem,
             balance,
             side,
-            cost=[*lp.c.to_fmpq(), *zeros],
+            cost=[*(lp.sign * c for c in lp.c.to_fmpq()), *zeros],
             lower=[*lp.lower.to_fmpq(), *zeros],
             arc=[*range(m)] * problem.layers + [*range(m, m + len(loops))],
             members=[*(range(e, flows, m) for e in range(m)), *((v,) for v in loops)],
@@ -120,6 +126,23 @@ class Model:
         """Each variable's key: a flow's is as in ``Solution.flows``, and a loop's is its name."""
         flows = self.problem.read_flows(range(len(self.problem.weight)))
         return (*flows, *self.names[len(flows) :])
+
+    @cached_property
+    def _whole_columns(self) -> tuple[list[list[tuple[int, int]]], int]:
+        """Each variable's coefficients of (u, z, 1) in its estimate, over one denominator."""
+        rows = len(self.rows)
+        columns = [
+            balance | {rows + p: a for p, a in side.items()} | {-1: -c}
+            for balance, side, c in zip(self.balance, self.side, self.cost)
+        ]
+        entries, common = whole([a for column in columns for a in column.values()])
+        taken = iter(entries)
+        return [[(i, next(taken)) for i in column] for column in columns], common
+
+    def estimates(self, u: Sequence[fmpq], z: Sequence[fmpq]) -> tuple[list[int], int]:
+        """Δ = u_i - M u_j + λ·z - c over one denominator, which spares a gcd in every sum."""
+        (prices, scale), (columns, common) = whole([*u, *z, ONE]), self._whole_columns
+        return [sum([a * prices[i] for i, a in column]) for column in columns], scale * common
 
     def edge(self, e: int) -> Hashable:
         """An arc's label, or a loop's name."""
@@ -160,12 +183,24 @@ class Model:
         return x
 
     def first_phase(self, x: Sequence[fmpq]) -> "Model":
-        """Let each artificial variable lie between 0 and its value in x, and cost its size."""
+        """Let each artificial variable lie between 0 and its value in x, and cost its size.
+
+        A side row's is weighed down by the row's own size, or it would steer the whole phase.
+        """
         cost, lower, capacity = [ZERO] * len(x), list(self.lower), list(self.capacity)
         for v in self.artificial:
-            cost[v] = ONE if x[v] > 0 else -ONE if x[v] < 0 else ZERO
+            size = sum(abs(a) for p in self.side[v] for a in self.problem.side_rows[p].values())
+            cost[v] = (ONE if x[v] > 0 else -ONE if x[v] < 0 else ZERO) / max(1, math.ceil(size))
             lower[v], capacity[self.arc[v]] = min(x[v], ZERO), max(x[v], ZERO)
         return replace(self, cost=cost, lower=lower, capacity=capacity)
+
+    def totals(self, y: Sparse) -> Sparse:
+        """The sum over the commodities, by arc."""
+        totals: Sparse = {}
+        for v, amount in y.items():
+            e = self.arc[v]
+            totals[e] = totals[e] + amount if e in totals else amount
+        return totals
 
     def room(self, x: Sequence[fmpq], v: int) -> Limit:
         """How far a variable can fall."""
@@ -178,3 +213,25 @@ class Model:
             for v in self.members[e]:
                 spare -= x[v]
         return spare
+
+
+@dataclass(frozen=True)
+class Bicycle:
+    """A solution ỹ of (3), with its cost ρ, its generalized determinants, and its total by arc."""
+
+    flow: Sparse
+    cost: fmpq
+    determinants: list[fmpq]
+    totals: Sparse
+
+    @classmethod
+    def of(cls, model: Model, flow: Sparse) -> "Bicycle":
+        determinants = [ZERO] * len(model.problem.side)
+        for v, amount in flow.items():
+            for p, coefficient in model.side[v].items():
+                determinants[p] += coefficient * amount
+        return cls(flow, weigh(flow, model.cost), determinants, model.totals(flow))
+
+    def column(self, starred: Sequence[int]) -> list[fmpq]:
+        """Its column of D."""
+        return self.determinants + [self.totals.get(e, ZERO) for e in starred]

@@ -1,7 +1,7 @@
 """A flow paired with a support: the bound β, and the moves that lower the cost."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -23,7 +23,7 @@ CAPACITY = 2**62
 """In place of a variable's number. Bland's order is by arc, then by variable, capacity last."""
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, slots=True)
 class Move:
     """A way to lower the cost, at ``rate`` for each unit, by a change on one arc.
 
@@ -31,26 +31,28 @@ class Move:
     trades one commodity for another on a saturated arc that has no support commodity.
     """
 
-    model: Model = field(compare=False)
+    support: Support
     case: int
     arc: int
-    size: fmpq
+    size: int
+    """The rate, in the scale of the support's prices."""
     entering: tuple[tuple[int, int], ...] = ()
     """Pairs (variable, its change)."""
     total: int = 0
 
     @property
     def edge(self) -> Hashable:
-        return self.model.edge(self.arc)
+        return self.support.model.edge(self.arc)
 
     @property
     def rate(self) -> Fraction:
         """The paper's marked number, without its sign."""
-        return from_fmpq(self.size)
+        return Fraction(self.size, self.support.prices.scale)
 
     def __str__(self) -> str:
-        changes = [(self.model.names[v], sign) for v, sign in self.entering]
-        changes = changes or [(f"the total on {self.model.arc_name(self.arc)}", self.total)]
+        model = self.support.model
+        changes = [(model.names[v], sign) for v, sign in self.entering]
+        changes = changes or [(f"the total on {model.arc_name(self.arc)}", self.total)]
         return " and ".join(f"{'raise' if sign > 0 else 'lower'} {name}" for name, sign in changes)
 
     def __repr__(self) -> str:
@@ -98,68 +100,83 @@ class SupportFlow(Viewable):
 
     @cached_property
     def cost(self) -> Fraction:
-        return from_fmpq(sum((c * x for c, x in zip(self.support.model.cost, self.values)), ZERO))
+        terms = [c * x for c, x in zip(self.support.model.cost, self.values) if c and x]
+        return from_fmpq(sum(terms, ZERO))
 
     @cached_property
     def _terms(self) -> dict[int, Limit]:
-        """The nonzero β_e = m (d - t) + Σ (m - Δ)(x - lower), where m = max(0, the arc's Δ)."""
+        """The nonzero β_e = m (d - t) + Σ (m - Δ)(x - lower), with m = max(0, each Δ); scaled."""
         model, x, estimates = self.support.model, self.values, self.support.prices.estimates
+        suspects = (v for v, g in enumerate(estimates) if g > 0 or (g and x[v] != model.lower[v]))
         terms: dict[int, Limit] = {}
-        for e, members in enumerate(model.members):
-            top = max(ZERO, *[estimates[v] for v in members])
-            parts: list[tuple[fmpq, Any]] = [
-                (top - estimates[v], model.room(x, v)) for v in members if x[v] != model.lower[v]
-            ]
-            if top:
-                parts.append((top, model.spare(x, e)))
-            if parts := [(price, room) for price, room in parts if price and room != 0]:
-                endless = any(room is None for _, room in parts)
-                terms[e] = None if endless else sum((price * room for price, room in parts), ZERO)
+        for e in sorted({model.arc[v] for v in suspects}):
+            top = self._top(e)
+            parts = [(top - estimates[v], model.room(x, v)) for v in self._carried(e)]
+            term = ZERO
+            for price, room in [*parts, (top, model.spare(x, e))]:
+                if price and room is None:
+                    terms[e] = None
+                elif price and room:
+                    term += price * room
+            if term:
+                terms.setdefault(e, term)
         return terms
+
+    def _top(self, e: int) -> int:
+        estimates = self.support.prices.estimates
+        return max(0, *[estimates[v] for v in self.support.model.members[e]])
+
+    def _unscaled(self, terms: list[Any]) -> Bound:
+        endless = any(term is None for term in terms)
+        return exact(None if endless else sum(terms, ZERO) / self.support.prices.scale)
 
     @property
     def terms(self) -> dict[Hashable, Bound]:
         """Each arc's share of β, for the arcs that break the optimality criterion."""
-        return {self.support.model.edge(e): exact(term) for e, term in self._terms.items()}
+        return {self.support.model.edge(e): self._unscaled([t]) for e, t in self._terms.items()}
 
     @cached_property
     def beta(self) -> Bound:
         """The bound (8) on cost minus optimum. It can be infinite if a limit is."""
-        terms: list[Any] = list(self._terms.values())
-        return exact(None if any(term is None for term in terms) else sum(terms, ZERO))
+        return self._unscaled(list(self._terms.values()))
 
     @property
     def duals(self) -> tuple[Fraction, ...]:
         """The dual values, in the order and signs of ``to_lp()``, that prove cost - β."""
-        prices, members = self.support.prices, self.support.model.members
-        tops = [max(ZERO, *[prices.estimates[v] for v in members[e]]) for e in self.problem.shared]
+        prices = self.support.prices
+        tops = [fmpq(self._top(e), prices.scale) for e in self.problem.shared]
         return tuple(map(from_fmpq, [*(-price for price in prices.u + tops), *prices.z]))
 
     def _carried(self, e: int) -> list[int]:
         model = self.support.model
         return [v for v in model.members[e] if self.values[v] != model.lower[v]]
 
-    def _bare(self, e: int) -> bool:
-        """Saturated, and with no support commodity."""
-        return self.support.model.spare(self.values, e) == 0 and not self.support.on(e)
+    def _saturated(self, e: int) -> bool:
+        spare = self.support.model.spare(self.values, e)
+        return spare is not None and not spare
 
     def _moves(self, e: int) -> Iterator[Move]:
-        model, prices = self.support.model, self.support.prices
-        estimates, f = prices.estimates, prices.f.get(e, ZERO)
-        carried, bare = self._carried(e), self._bare(e)
-        saturated = model.spare(self.values, e) == 0
+        """An arc is *bare* if it is saturated and has no support commodity."""
+        support, members = self.support, self.support.model.members[e]
+        estimates, carried, saturated = (
+            support.prices.estimates,
+            self._carried(e),
+            self._saturated(e),
+        )
         if saturated and not carried:
             return  # the capacity leaves no choice
-        for v in model.members[e]:
+        bare = saturated and not support.on(e)
+        f = estimates[support.on(e)[0]] if e in support.prices.f else 0
+        for v in members:
             g = estimates[v] - f  # zero on the support
             if (g < 0 and v in carried) or (g > 0 and not bare):
-                yield Move(model, 1, e, abs(g), ((v, 1 if g > 0 else -1),))
+                yield Move(support, 1, e, abs(g), ((v, 1 if g > 0 else -1),))
         if f < 0 or (f > 0 and not saturated):
-            yield Move(model, 2, e, abs(f), total=1 if f > 0 else -1)
+            yield Move(support, 2, e, abs(f), total=1 if f > 0 else -1)
         for k in carried if bare else ():
-            for h in model.members[e]:
+            for h in members:
                 if estimates[h] > estimates[k]:
-                    yield Move(model, 3, e, estimates[h] - estimates[k], ((h, 1), (k, -1)))
+                    yield Move(support, 3, e, estimates[h] - estimates[k], ((h, 1), (k, -1)))
 
     @cached_property
     def marks(self) -> tuple[Move, ...]:
@@ -180,7 +197,7 @@ class SupportFlow(Viewable):
             indexed = []
             for move in self._moves(e):
                 changed = [v for v, _ in move.entering]
-                if self._bare(e):
+                if self._saturated(e) and not self.support.on(e):
                     if (key := self._carried(e)[0]) not in changed:
                         continue
                     changed.remove(key)

@@ -9,7 +9,7 @@ from flint import fmpq
 from ...core.flow import FlowProblem
 from ...core.numbers import Bound, to_short_text
 from ...core.view import Viewable
-from .model import ONE, ZERO, Sparse, exact
+from .model import ONE, Sparse, exact
 from .moves import CAPACITY, Move, SupportFlow
 from .support import Support
 
@@ -20,7 +20,7 @@ class Step(Viewable):
 
     problem: FlowProblem
     phase: int
-    """1 while the cost is the total size of the artificial variables, then 2."""
+    """1 while the cost is the weighted size of the artificial variables, then 2."""
     cost: Fraction
     beta: Bound
     support: Support
@@ -105,12 +105,10 @@ def advance(before: SupportFlow, move: Move, phase: int = 2, bland: bool = False
 def _ratios(state: SupportFlow, y: Sparse) -> list[tuple[fmpq, int, int]]:
     """For each limit that y approaches: the distance, the arc, and the variable or CAPACITY."""
     model, ratios = state.support.model, []
-    totals: Sparse = {}
     for v, change in y.items():
-        totals[model.arc[v]] = totals.get(model.arc[v], ZERO) + change
         if change < 0 and (room := model.room(state.values, v)) is not None:
             ratios.append((room / -change, model.arc[v], v))
-    for e, change in totals.items():
+    for e, change in model.totals(y).items():
         if change > 0 and (spare := model.spare(state.values, e)) is not None:
             ratios.append((spare / change, e, CAPACITY))
     return ratios
@@ -129,4 +127,4 @@ def _updated(support: Support, move: Move, e: int, blocker: int) -> tuple[str, S
         starred.remove(e)
         variables.difference_update(members)
     rules = ("13c", "13d") if blocker == CAPACITY else ("13a", "13b")
-    return rules[alone], Support.numbered(support.model, variables, starred)
+    return rules[alone], support.changed(variables, starred)

@@ -15,19 +15,21 @@ from ...core.forest import Forest
 from ...core.numbers import from_fmpq
 from ...core.view import Viewable
 from .criterion import Criterion, check, cycle_index
-from .model import ONE, ZERO, Model, Sparse, weigh
+from .labels import listed, read_arcs, read_loops
+from .model import ONE, ZERO, Bicycle, Model, Sparse, weigh
 
 Rows = list[list[Fraction]]
 
 
 @dataclass(frozen=True)
 class Prices:
-    """u by balance row, z by side row, f by arc of U*, and Δ by variable."""
+    """u by balance row, z by side row, and f by arc of U*. Δ is ``estimates / scale``."""
 
     u: list[fmpq]
     z: list[fmpq]
     f: Sparse
-    estimates: list[fmpq]
+    estimates: list[int]
+    scale: int
 
 
 class Support(Viewable):
@@ -48,14 +50,15 @@ class Support(Viewable):
     model: Model
     variables: frozenset[int]
     starred: tuple[int, ...]
+    _earlier: Mapping[int, Bicycle] = {}
 
     def __init__(
         self, problem: FlowProblem, arcs: Any, star: Iterable[Any] = (), loops: Iterable[str] = ()
     ) -> None:
         self.model = model = Model.of(problem)
-        self.variables = frozenset(_read_arcs(problem, arcs) + _read_loops(model, loops))
+        self.variables = frozenset(read_arcs(problem, arcs) + read_loops(model, loops))
         self.variables |= redundant(model)
-        self.starred = tuple(sorted({problem.find_edge(e, "U*") for e in _listed(star, "star")}))
+        self.starred = tuple(sorted({problem.find_edge(e, "U*") for e in listed(star, "star")}))
         for e in self.starred:
             if (count := len(self.on(e))) < 2:
                 raise InputError(
@@ -81,46 +84,57 @@ class Support(Viewable):
         return Forest(self.model.balance, self.model.rows, sorted(self.variables), ONE)
 
     @cached_property
-    def circulations(self) -> list[Sparse]:
-        """The solution of (3) for each bicyclic variable."""
-        return [self.forest.circulation(v) for v in self.forest.extra]
+    def _bicycles(self) -> dict[int, Bicycle]:
+        """One for each bicyclic variable. An earlier one holds as long as it lies on the core."""
+        core, found = set(self.forest.core), {}
+        for v in self.forest.extra:
+            earlier = self._earlier.get(v)
+            kept = earlier and earlier.flow.keys() - core == {v}
+            found[v] = (
+                earlier if earlier and kept else Bicycle.of(self.model, self.forest.circulation(v))
+            )
+        return found
 
-    def determinants(self, y: Sparse) -> list[fmpq]:
-        """R(y): the value of each side row on y, then the total of y on each arc of U*."""
-        return _determinants(self.model, self._row_of, y)
-
-    @cached_property
-    def _row_of(self) -> dict[int, int]:
-        return {e: len(self.model.problem.side) + k for k, e in enumerate(self.starred)}
+    def changed(self, variables: Iterable[int], starred: Iterable[int]) -> "Support":
+        """The next support, which shares most of its bicycles with this one."""
+        support = Support.numbered(self.model, variables, starred)
+        support._earlier = self._bicycles
+        return support
 
     @cached_property
     def _columns(self) -> list[list[fmpq]]:
-        return [self.determinants(y) for y in self.circulations]
+        return [bicycle.column(self.starred) for bicycle in self._bicycles.values()]
 
     @cached_property
     def prices(self) -> Prices:
         """z and f from Dᵀ(z, -f) = ρ, which is (5); then u by a walk on the core, which is (6)."""
         model, count = self.model, len(self.model.problem.side)
-        Z = _solve(self._columns, [weigh(y, model.cost) for y in self.circulations])
+        Z = _solve(self._columns, [bicycle.cost for bicycle in self._bicycles.values()])
         z, f = Z[:count], {e: -value for e, value in zip(self.starred, Z[count:])}
-        net = [c - weigh(side, z) if side else c for c, side in zip(model.cost, model.side)]
         walked = self.forest.potentials(
-            {v: net[v] + f.get(model.arc[v], ZERO) for v in self.forest.core}
+            {
+                v: model.cost[v] + f.get(model.arc[v], ZERO) - weigh(model.side[v], z)
+                for v in self.forest.core
+            }
         )
         u = [walked[i] for i in model.rows]
-        return Prices(u, z, f, [weigh(column, u) - c for column, c in zip(model.balance, net)])
+        return Prices(u, z, f, *model.estimates(u, z))
 
     def direction(self, entering: Sparse, totals: Sparse) -> Sparse:
         """(11) and (12): the balanced y with given values off the support and totals on U*."""
-        y: Sparse = {}
-        for v, amount in entering.items():
-            _add(y, amount, self.forest.circulation(v))
-        wanted = [-value for value in self.determinants(y)]
+        wanted = [-R for R in Bicycle.of(self.model, self._balanced(entering)).column(self.starred)]
         for e, amount in totals.items():
-            wanted[self._row_of[e]] += amount
-        for amount, bicycle in zip(_solve(list(zip(*self._columns)), wanted), self.circulations):
-            _add(y, amount, bicycle)
-        return {v: value for v, value in y.items() if value}
+            wanted[len(self.problem.side) + self.starred.index(e)] += amount
+        bicyclic = zip(self.forest.extra, _solve(list(zip(*self._columns)), wanted))
+        return self._balanced(entering | {v: amount for v, amount in bicyclic if amount})
+
+    def _balanced(self, amounts: Sparse) -> Sparse:
+        """The sum of these multiples of bicycles, by one walk on the core."""
+        need: Sparse = {}
+        for v, amount in amounts.items():
+            for i, a in self.model.balance[v].items():
+                need[i] = need.get(i, ZERO) - a * amount
+        return amounts | self.forest.flows(need)
 
     def criterion(self, as_printed: bool = False) -> Criterion:
         """Test the three conditions. ``as_printed`` leaves the artificial loops out.
@@ -177,9 +191,8 @@ class Support(Viewable):
     @property
     def bicycles(self) -> dict[Hashable, dict[Hashable, Fraction]]:
         """For each bicyclic arc, the balanced vector that is 1 on it and else lies on the core."""
-        return dict(
-            zip(self._labels(self.forest.extra), map(self.model.labelled, self.circulations))
-        )
+        model = self.model
+        return {model.labels[v]: model.labelled(b.flow) for v, b in self._bicycles.items()}
 
     @property
     def D(self) -> Rows:
@@ -220,8 +233,8 @@ class Support(Viewable):
     @property
     def estimates(self) -> dict[Hashable, Fraction]:
         """Δ = u_i - M u_j + λ·z - c, for every flow, supply and slack."""
-        real = self.require().prices.estimates[: self.model.artificial.start]
-        return self.model.labelled(dict(enumerate(real)))
+        prices, real = self.require().prices, range(self.model.artificial.start)
+        return {self.model.labels[v]: Fraction(prices.estimates[v], prices.scale) for v in real}
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -240,30 +253,30 @@ class Support(Viewable):
 
 
 def choose(model: Model, first: Sequence[int], saturated: Sequence[int] = ()) -> Support:
-    """A support that takes what it can of ``first``, and as little U* as that allows.
+    """A support that takes what it can of ``first``, and few ``saturated`` arcs into U*.
 
     Its other variables are the earliest possible, so it is artificial only where rank is lacking.
     """
     later = sorted(set(range(len(model.cost))).difference(first))
     forest = Forest(model.balance, model.rows, [*first, *later], ONE)
-    row_of = {e: len(model.problem.side) + k for k, e in enumerate(saturated)}
-    height, variables, starred = (
-        len(model.problem.side) + len(row_of),
-        set(forest.core),
-        set(row_of),
-    )
-    if height:
-        columns = [_determinants(model, row_of, forest.circulation(v)) for v in forest.extra]
-        units = [[ONE if r == row else ZERO for r in range(height)] for row in row_of.values()]
+    variables, starred = set(forest.core), set(saturated)
+    if height := len(model.problem.side) + len(saturated):
+        columns = [Bicycle.of(model, forest.circulation(v)).column(saturated) for v in forest.extra]
+        effects = [(variables.add, v) for v in forest.extra]
         split = len(set(first).intersection(forest.extra))
-        columns[split:split] = units  # taking one of these frees that arc's total
-        owners = [(variables.add, v) for v in forest.extra]
-        owners[split:split] = [(starred.remove, e) for e in saturated]
-        for pivot in linalg.rref(linalg.transpose(columns))[1]:
-            take, number = owners[pivot]
-            take(number)
-    for e in saturated:
-        if e in starred and len(variables.intersection(model.members[e])) < 2:
+        # A unit column stands for an arc's spare capacity; to take it frees that arc's total.
+        units = range(len(model.problem.side), height)
+        columns[split:split] = [[ONE if r == k else ZERO for r in range(height)] for k in units]
+        effects[split:split] = [(starred.remove, e) for e in saturated]
+        echelon = fmpq_mat(columns).transpose().rref()[0]
+        pivot = 0
+        for r in range(height):
+            while not echelon[r, pivot]:
+                pivot += 1
+            effect, number = effects[pivot]
+            effect(number)
+    for e in sorted(starred):
+        if len(variables.intersection(model.members[e])) < 2:
             starred.remove(e)
             variables.difference_update(model.members[e])
     return Support.numbered(model, variables, starred)
@@ -274,48 +287,7 @@ def redundant(model: Model) -> frozenset[int]:
     return choose(model, ()).variables.intersection(model.artificial)
 
 
-def _determinants(model: Model, row_of: Mapping[int, int], y: Sparse) -> list[fmpq]:
-    R = [ZERO] * (len(model.problem.side) + len(row_of))
-    for v, amount in y.items():
-        for p, coefficient in model.side[v].items():
-            R[p] += coefficient * amount
-        if model.arc[v] in row_of:
-            R[row_of[model.arc[v]]] += amount
-    return R
-
-
 def _solve(rows: Sequence[Sequence[fmpq]], rhs: list[fmpq]) -> list[fmpq]:
     size = len(rhs)
     matrix = fmpq_mat(size, size, [value for row in rows for value in row])
     return matrix.solve(fmpq_mat(size, 1, rhs)).entries()
-
-
-def _add(y: Sparse, amount: fmpq, other: Sparse) -> None:
-    if amount:
-        for v, value in other.items():
-            y[v] = y.get(v, ZERO) + amount * value
-
-
-def _listed(items: Any, place: str) -> list[Any]:
-    if isinstance(items, str) or not isinstance(items, Iterable):
-        raise InputError(f"{place} must be a list, not {brief(items)}")
-    return list(items)
-
-
-def _read_arcs(problem: FlowProblem, arcs: Any) -> list[int]:
-    keys = _listed(arcs, "the support's arcs")
-    if isinstance(arcs, Mapping):
-        for k in (k for k in arcs if k not in (problem.commodities or ())):
-            known = f"the commodities are {brief(list(problem.commodities or ()))}"
-            raise InputError(f"the support names unknown commodity {brief(k)}; {known}")
-        keys = [(edge, k) for k in arcs for edge in _listed(arcs[k], f"the arcs of {brief(k)}")]
-    return [v for key in keys for v in problem.find_columns(key, "the support")]
-
-
-def _read_loops(model: Model, loops: Iterable[str]) -> list[int]:
-    """Artificial loops are passed over, so that a support's own ``loops`` can be handed back."""
-    names, first = _listed(loops, "loops"), len(model.problem.weight)
-    for name in (name for name in names if name not in model.names[first:]):
-        known = brief(list(model.names[first : model.artificial.start]), 200)
-        raise InputError(f"the support names loop {brief(name)}, but the loops are {known}")
-    return [v for v in range(first, model.artificial.start) if model.names[v] in names]
