@@ -18,7 +18,6 @@ from flint import fmpq, fmpq_mat, fmpz, fmpz_mat
 from .clock import Clock
 from .vector import objects
 
-_WORD = 2**64
 _ROOM = 108  # bits of matrix entry and digit together, for which floats find a residual's high word
 _GUARD = 64  # spare bits that tell a true fraction from a chance fit
 
@@ -40,29 +39,33 @@ class Digits:
         self.column = np.array([position[j] for line in lines for j in line], dtype=np.int64)
         scaled = [_integers(list(line.values())) for line in lines]
         self.multiples = objects(multiple for _, multiple in scaled)
-        self.entries = objects(entry for entries, _ in scaled for entry in entries)
+        entries = objects(entry for entries, _ in scaled for entry in entries)
+        # Each unknown gets a unit, a power of two, in which it weighs fully in some equation.
+        bits = np.fromiter(map(int.bit_length, entries), np.int64)
+        self.bits, shifts = np.zeros(len(lines), np.int64), np.full(len(lines), bits.max(initial=0))
+        np.maximum.at(self.bits, self.row, bits)
+        np.minimum.at(shifts, self.column, self.bits[self.row] - bits)
+        self.units = 1 << shifts.astype(object)
+        self.entries, self.sizes = entries * self.units[self.column], 1 << self.bits.astype(object)
         self.width = self._factor()  # of a digit, in bits
+
+    def _matrix(self, entries: np.ndarray, dtype: type) -> sp.csr_array:
+        shape = len(self.equations), len(self.unknowns)
+        return sp.csr_array((entries.astype(dtype), (self.row, self.column)), shape)
 
     def _factor(self) -> int:
         from scipy.sparse.linalg import splu
 
-        size, longest = len(self.unknowns), max(map(int.bit_length, self.entries), default=0)
-        if not 0 < longest <= _ROOM - 8:
-            raise Diverged
-        where = self.row, self.column
-        self.floats = sp.csr_array((self.entries.astype(float), where), (size, size))
-        words = (self.entries % _WORD).astype(np.uint64).view(np.int64)
-        self.words = sp.csr_array((words, where), (size, size))
-        self.weights = 1 / np.maximum(abs(self.floats).max(axis=1).toarray(), 1)
+        self.floats = self._matrix(self.entries / self.sizes[self.row], float)
         try:
-            self.lu = splu((sp.diags_array(self.weights) @ self.floats).tocsc(), "COLAMD", 0.1)
+            self.lu = splu(self.floats.tocsc(), "COLAMD", 0.1)
         except RuntimeError:  # singular in floats
             raise Diverged from None
-        probe = np.random.default_rng(0).uniform(-1, 1, size)
-        error = np.abs(self.lu.solve(self.weights * (self.floats @ probe)) - probe).max()
+        probe = np.random.default_rng(0).uniform(-1, 1, len(self.unknowns))
+        error = np.abs(self.lu.solve(self.floats @ probe) - probe).max()
         if not error < 2**-11:
             raise Diverged
-        return int(min(-math.log2(error + 2**-52) - 3, _ROOM - longest)) // 8 * 8
+        return min(int(-math.log2(error + 2**-52) - 3) // 8 * 8, 32)
 
     def solve(self, rhs: dict[int, fmpq], known: fmpz) -> tuple[dict[int, fmpq], fmpz, fmpz]:
         """The nonzero ``scale * x``, the scale, and the part of it that comes from the matrix.
@@ -76,14 +79,16 @@ class Digits:
             except Diverged:
                 self.width -= 8
             else:
-                x = {j: fmpq(top) for j, top in zip(self.unknowns, tops) if top}
+                x = {j: fmpq(top) for j, top in zip(self.unknowns, tops * self.units) if top}
                 return x, scale * common, scale
         raise Diverged
 
     def _solve_integers(self, b: np.ndarray, known: fmpz) -> tuple[np.ndarray, fmpz]:
         lead = max(map(int.bit_length, b)) // self.width + 3  # digits before the point
-        stream, bits = self._digits(b, lead), known.bit_length() + 4 * _GUARD
-        hadamard = np.log2(abs(self.floats).sum(axis=1)).sum()  # limits the determinant's bits
+        short = self.bits.max() + self.width <= _ROOM
+        stream = self._short_digits(b, lead) if short else self._long_digits(b, lead)
+        bits = known.bit_length() + 4 * _GUARD
+        hadamard = (np.log2(abs(self.floats).sum(axis=1)) + self.bits).sum()  # bits in det, at most
         digits: list[np.ndarray] = []
         while bits < 4 * hadamard + known.bit_length() + 16 * _GUARD:
             places = bits // self.width + 1
@@ -101,27 +106,46 @@ class Digits:
             np.subtract.at(residual, self.row[part], self.entries[part] * tops[self.column[part]])
         return not residual.any()
 
-    def _digits(self, b: np.ndarray, lead: int) -> Iterator[np.ndarray]:
+    def _digit(self, rhs: np.ndarray, bits: int) -> np.ndarray:
+        """The float solution, rounded to integers, which must have at most so many bits."""
+        self.clock.check()
+        estimate = np.rint(self.lu.solve(rhs))
+        if not np.abs(estimate).max() < 2.0**bits:
+            raise Diverged
+        return estimate.astype(np.int64)
+
+    def _short_digits(self, b: np.ndarray, lead: int) -> Iterator[np.ndarray]:
         """The signed digits of x, for ever. Those of b enter the residual one at a time.
 
         The residual is kept twice: modulo 2⁶⁴, and as a float, which supplies the high word.
         """
-        width, base = self.width, 2**self.width
+        width, base, sizes = self.width, 2**self.width, self.sizes.astype(float)
+        words = self._matrix((self.entries + 2**63) % 2**64 - 2**63, np.int64)
         residual, low = np.zeros(len(b)), np.zeros(len(b), dtype=np.int64)
-        signs, sizes = np.sign(b).astype(np.int64), np.abs(b)
         while True:
-            self.clock.check()
             residual, low, lead = residual * base, low << width, lead - 1
             if lead >= 0:
-                entering = signs * ((sizes >> lead * width) % base).astype(np.int64)
+                entering = (np.sign(b) * ((abs(b) >> lead * width) % base)).astype(np.int64)
                 residual, low = residual + entering, low + entering
-            estimate = np.rint(self.lu.solve(self.weights * residual))
-            if not np.abs(estimate).max() < 2.0**52:
-                raise Diverged
-            digit = estimate.astype(np.int64)
-            low -= self.words @ digit
-            residual = low + np.rint((residual - self.floats @ estimate - low) / 2.0**64) * 2.0**64
-            yield digit
+            yield (digit := self._digit(residual / sizes, 52))
+            low -= words @ digit
+            high = np.rint((residual - sizes * (self.floats @ digit) - low) / 2.0**64)
+            residual = low + high * 2.0**64
+
+    def _long_digits(self, b: np.ndarray, lead: int) -> Iterator[np.ndarray]:
+        """The same for long entries: the residual in Python's integers, the matrix in pieces."""
+        point, digit_bits = lead * self.width, self.width + 2
+        piece = 62 - digit_bits - int(np.bincount(self.row).max()).bit_length()
+        signs, sizes, pieces = np.sign(self.entries), abs(self.entries), {}
+        for shift in range(0, self.bits.max(), piece):
+            self.clock.check()
+            pieces[point + shift] = self._matrix(signs * ((sizes >> shift) % 2**piece), np.int64)
+        residual, unit = b, self.sizes << point
+        while True:
+            residual = residual << self.width
+            yield (digit := self._digit((residual / unit).astype(float), digit_bits))
+            for shift, matrix in pieces.items():
+                residual -= (matrix @ digit).astype(object) << shift
 
     def _fractions(
         self, digits: np.ndarray, point: int, known: fmpz

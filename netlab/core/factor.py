@@ -24,7 +24,9 @@ Scaled = tuple[Sparse, fmpz]
 ZERO, ONE = fmpq(0), fmpq(1)
 
 _DENSE = 24  # up to this many rows, FLINT's dense solve beats every sparse one
-_DENSE_BITS = 20_000_000  # in all entries; FLINT cannot be interrupted, so it gets short jobs only
+# FLINT and the forest cannot be interrupted, so they get only jobs of a fraction of a second.
+_DENSE_BITS = 20_000_000  # the bits in all entries, times the rows
+_WALK = 10**11  # the sum over the nodes of their weights' bits, squared
 
 
 class Factor:
@@ -146,8 +148,8 @@ class Factor:
         network = all(len(column) <= 2 for column in columns.values())
         if network or block is not None:
             side = set() if network else {i for i in rows if not block[i]}
-            if len(side) <= _DENSE:
-                return _Bordered.of(columns, rows, side, self._clock)
+            if len(side) <= _DENSE and (found := _Bordered.of(columns, rows, side, self._clock)):
+                return found
         if len(rows) <= _DENSE:
             return _Dense.of(columns, rows)
         try:
@@ -210,7 +212,8 @@ class _Bordered:
     @classmethod
     def of(cls, columns: Lines, rows: Lines, side: set[int], clock: Clock) -> "_Bordered | None":
         bordered, D = cls(columns, rows, side), {}
-        if len(bordered.forest.free_roots) > len(side):
+        work = sum(weight.height_bits() ** 2 for weight in bordered.forest.weight.values())
+        if len(bordered.forest.free_roots) > len(side) or work > _WALK:
             return None
         for arc in bordered.forest.extra:
             clock.check()

@@ -39,8 +39,8 @@ class Proof:
         if self.ray is not None:
             ray = self.ray.tops[:n] if self.status == "unbounded" else self.ray.tops
             return fields | {"certificate": Scaled(ray, self.ray.scale).fractions(clock)}
-        total = sum(model.costs.tops[:n][x.used] * x.tops[x.used], fmpq(0))
-        fields["objective"] = from_fmpq(lp.sign * total / x.scale + to_fmpq(lp.constant))
+        total = x.dot(model.costs.tops[:n], clock)
+        fields["objective"] = from_fmpq(lp.sign * total + to_fmpq(lp.constant))
         duals = -vertex.y if lp.maximize else vertex.y
         return fields | {"duals": duals.fractions(clock)}
 

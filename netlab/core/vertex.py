@@ -19,7 +19,7 @@ from .program import LinearProgram
 from .solution import Basis, Solution, State
 from .vector import Vector, objects
 
-_BATCH = 2000  # products between two looks at the clock
+_BATCH = 2_000_000  # bits to multiply and add between two looks at the clock
 
 
 @dataclass
@@ -64,6 +64,13 @@ class Scaled:
         mantissas, exponents = self.binary
         with np.errstate(divide="ignore"):
             return np.log2(abs(mantissas)) + exponents
+
+    def dot(self, other: np.ndarray, clock: Clock) -> fmpq:
+        total = ZERO
+        for top, factor in zip(self.tops[self.used], other[self.used]):
+            clock.check()
+            total += top * factor
+        return total / self.scale
 
     def fractions(self, clock: Clock) -> tuple[Fraction, ...]:
         values = np.full(len(self.tops), Fraction(0))
@@ -113,9 +120,10 @@ class Model:
         source, target = (self.row, self.column) if transposed else (self.column, self.row)
         used = np.flatnonzero(vector.astype(bool)[source] & wanted[target])
         sums = np.full(len(wanted), ZERO)
-        for start in range(0, len(used), _BATCH):
+        batch = _BATCH // max(map(fmpq.height_bits, vector[source[used]]), default=1) + 1
+        for start in range(0, len(used), batch):
             self.clock.check()
-            part = used[start : start + _BATCH]
+            part = used[start : start + batch]
             np.add.at(sums, target[part], self.entries[part] * vector[source[part]])
         return sums
 

@@ -78,8 +78,8 @@ def _mixtures(sides: np.ndarray, weights: np.ndarray | None) -> list[np.ndarray]
 def _is_farkas(model: Model, y: Scaled) -> bool:
     """Whether ``reduced·z``, which the rows make zero, is positive everywhere within the limits."""
     reduced = model.reduced(Scaled(model.zeros()), y, np.full(model.n + model.m, True))
-    limits = np.where(signs(reduced.tops) > 0, model.low, model.high)[reduced.used]
-    return None not in limits.tolist() and np.dot(reduced.tops[reduced.used], limits) > 0
+    limits = np.where(signs(reduced.tops) > 0, model.low, model.high)
+    return None not in limits[reduced.used].tolist() and reduced.dot(limits, model.clock) > 0
 
 
 def as_printed(problem: Any, guess: Solution) -> Solution | None:
