@@ -2,20 +2,27 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ..core.errors import InputError, brief
 from ..core.vector import Vector
 from .numerals import parse
-from .table import Table, key, plain_number, unescaped
+from .table import Table, decimal_mark, key, plain_number, unescaped
+from .text import warn
 
 Synonyms = Mapping[str, Sequence[str]]
 
 
 def _ends(words: str) -> list[str]:
     return [word + suffix for suffix in ("", "node", "id", "nodeid") for word in words.split()]
+
+
+def _limits(word: str) -> list[str]:
+    return [word + long + noun for long in ("", "imum") for noun in ("", "flow", "capacity")]
 
 
 _COMMODITY = ["commodity", "product", "good"]
@@ -25,8 +32,8 @@ ARC_COLUMNS: Synonyms = {
     "key": ["key"],
     "commodity": _COMMODITY,
     "weight": ["weight", "cost", "unitcost", "costperunit", "costs", "price"],
-    "capacity": ["capacity", "cap", "upper", "upperbound", "ub", "max", "maximum", "maxflow"],
-    "lower": ["lower", "lowerbound", "lb", "low", "min", "minimum", "minflow"],
+    "capacity": ["capacity", "cap", "upper", "upperbound", "ub", *_limits("max")],
+    "lower": ["lower", "lowerbound", "lb", "low", *_limits("min")],
     "gain": ["gain", "multiplier", "efficiency"],
     "expansion": ["expansion"],
 }
@@ -46,33 +53,45 @@ ARC_HEADER = {name: ARC_COLUMNS[name] for name in ("tail", "head")}
 NODE_HEADER = {"node": NODE_COLUMNS["node"]}
 
 _TEXTUAL = ("tail", "head", "key", "node", "commodity", "source")
+_TOTALS = ("total", "totals", "sum", "grandtotal")
 _LAYERED = ("weight", "lower", "gain", "demand", "supply", "available")
 
 
 def _meaning(heading: str, synonyms: Synonyms) -> tuple[str, str, str] | None:
     """A heading's attribute, and the mark and the words after it: "cost (EUR)", "cost:oil"."""
     names = {word: name for name, words in synonyms.items() for word in words}
-    if key(heading) in names and not re.search(r":\s*\S", heading):
-        return names[key(heading)], "", ""
-    for cut in reversed(list(re.finditer(r"\s*[:(\[]|[\s_]+", heading[:100]))):
+    heading, _, commodity = heading.partition(":")
+    if key(heading) in names:
+        return names[key(heading)], ":" if commodity else "", commodity.strip()
+    for cut in reversed(list(re.finditer(r"\s*[(\[/]|[\s_]+", heading[:100]))):
         if (word := key(heading[: cut.start()])) in names:
             mark, rest = cut[0].strip() or "_", heading[cut.end() :]
-            return names[word], mark, (rest.rstrip(")]") if mark in "([" else rest).strip()
+            if commodity:
+                return names[word], ":", commodity.strip()
+            if re.match(r"(?i)(per|in)[\s_]", rest):
+                return names[word], "/", ""
+            return names[word], mark, rest.rstrip(")]").strip()
     return None
 
 
 def commodity_headings(nodes: Table) -> set[str]:
     """The commodities that a node table shows by having, say, demand_oil beside demand_gas."""
     meanings = filter(None, (_meaning(heading, NODE_COLUMNS) for heading in nodes.headings))
-    suffixes = {rest.casefold() for name, _, rest in meanings if rest and name in _LAYERED}
-    return suffixes if len(suffixes) > 1 else set()
+    suffixed = [meaning for meaning in meanings if meaning[2] and meaning[0] in _LAYERED]
+    counts = Counter(name for name, _, _ in suffixed)
+    if guessed := [rest for name, mark, rest in suffixed if counts[name] > 1 and mark != ":"]:
+        names = ", ".join(dict.fromkeys(guessed))
+        warn(f"{nodes.name}: {names} are read as commodities; demand:{guessed[0]} would say so")
+    return {rest.casefold() for _, mark, rest in suffixed if mark == ":" or rest in guessed}
 
 
 class Sheet:
     """A table whose columns are known. Rows are about ``items``: nodes, or arcs."""
 
-    def __init__(self, table: Table, synonyms: Synonyms, commodities: Collection[str]) -> None:
-        self.table, self.synonyms, self.mark = table, synonyms, ""
+    def __init__(
+        self, table: Table, synonyms: Synonyms, commodities: Collection[str], decimal: str | None
+    ) -> None:
+        self.table, self.decimal = table, decimal
         self.found: dict[str, dict[str, int]] = {}
         """By attribute, then by commodity ("" for all): the column."""
         self.used: set[str] = {"commodity"}
@@ -87,9 +106,6 @@ class Sheet:
             elif (other := self.found.setdefault(name, {}).setdefault(rest * layered, k)) != k:
                 unknown.append(self._one_of(name, other, k))
         table.ignore(unknown, f"netlab knows {', '.join(synonyms)} and their synonyms")
-        self.row_commodities = [""] * len(table.lines)
-        if "commodity" in self:
-            self.row_commodities = self.texts("commodity", required=False)
 
     def _one_of(self, name: str, first: int, second: int) -> int:
         """Of a node's id and name the former counts; any other two synonyms are a conflict."""
@@ -109,19 +125,42 @@ class Sheet:
     def line(self, row: int) -> str:
         return f"{self.table.name}: line {self.table.lines[row]}"
 
-    def numeric(self) -> list[tuple[Table, int]]:
+    @cached_property
+    def mark(self) -> str:
         names = [name for name in self.found if name not in _TEXTUAL]
-        return [(self.table, k) for name in names for k in self.found[name].values()]
+        columns = [k for name in names for k in self.found[name].values()]
+        return self.decimal or decimal_mark(self.table, columns)
+
+    def drop_notes(self, names: Sequence[str], known: Collection[str] = ()) -> None:
+        """Leave out a row of totals or of units. ``known`` labels are real, whatever they say."""
+        table, notes = self.table, set()
+        columns = [table.columns[self.column(name)] for name in names]
+        for row in {0, len(table.lines) - 1} if table.lines else ():
+            labels = [column[row] for column in columns if column[row]]
+            if not labels and not any(re.search(r"\d", column[row]) for column in table.columns):
+                notes.add(row)
+            if row and len(labels) == 1 and key(labels[0]) in _TOTALS and labels[0] not in known:
+                notes.add(row)
+        table.drop(notes, "which holds totals or units")
+
+    @cached_property
+    def row_commodities(self) -> list[str]:
+        if "commodity" in self:
+            return self.texts("commodity", required=False)
+        return [""] * len(self.table.lines)
+
+    def column(self, name: str) -> int:
+        if name not in self:
+            raise InputError(f"{self.table.name}: there is no column {name}")
+        return self.found[name][""]
 
     def commodities(self) -> list[str]:
         headed = sorted((k, good) for found in self.found.values() for good, k in found.items())
         return [good for good in (*(good for _, good in headed), *self.row_commodities) if good]
 
     def texts(self, name: str, required: bool = True) -> list[str]:
-        if name not in self:
-            raise InputError(f"{self.table.name}: there is no column {name}")
         self.used.add(name)
-        cells = self.table.columns[column := self.found[name][""]]
+        cells = self.table.columns[column := self.column(name)]
         if required and "" in cells:
             raise InputError(f"{self.table.place(cells.index(''), column)} is empty")
         return [unescaped(cell) if cell[:1] == "'" else cell for cell in cells]
@@ -172,9 +211,12 @@ class Sheet:
         return pool.take(chosen), chosen > 0
 
     def _numbers(self, column: int, allow: float) -> tuple[np.ndarray, Vector]:
-        cells, mark = self.table.columns[column], self.mark or self.table.usual_mark
+        cells, percent = (
+            self.table.columns[column],
+            "%" in self.table.headings[column].partition(":")[0],
+        )
         rows = np.flatnonzero(np.fromiter(map(bool, cells), bool, len(cells)))
-        plain = {cell: plain_number(cell, mark) for cell in set(cells)}
+        plain = {cell: plain_number(cell, self.mark, percent) for cell in set(cells)}
         words = [plain[cell] for cell in cells if cell]
         allow = allow if math.isinf(allow) else 0
         return rows, parse(words, lambda k: self.table.place(rows[k], column), allow)
@@ -186,4 +228,4 @@ class Sheet:
 
 def _rank(heading: str) -> tuple[bool, int]:
     word = key(heading)
-    return word not in ("node", "nodeid"), NODE_COLUMNS["node"].index(word)
+    return word not in ("node", "nodeid"), [*NODE_COLUMNS["node"], word].index(word)

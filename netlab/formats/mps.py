@@ -84,7 +84,7 @@ class _Reader:
                 if line.startswith("*SENSE:Max"):
                     self.maximize = True
                     self.notes["the objective is maximised, as the comment *SENSE asks"] = None
-            elif (len(fields) > 1 and line[0] == " ") or not self.is_header(fields):
+            elif (len(fields) > 1 and line[0] == " " and self.kinds) or not self.is_header(fields):
                 handle(fields)
             elif fields[0].upper() == "ENDATA":
                 if any(rest.strip()[:1] not in "*" for rest in lines[self.line :]):

@@ -16,7 +16,7 @@ from ..core.synthesis import SynthesisProblem
 from ..core.vector import Vector
 from .columns import ARC_COLUMNS, NODE_COLUMNS, Sheet, commodity_headings
 from .problem_json import check_layers
-from .table import Table, decimal_mark
+from .table import Table
 from .text import warn
 
 _YES, _NO = ("1", "yes", "y", "true", "x", "source"), ("", "0", "no", "n", "false")
@@ -33,8 +33,10 @@ def read(
         )
         node_table = Table("the node table", ",", ["node"], [[]], [])
     named = commodity_headings(node_table)
-    arcs, nodes = Sheet(arc_table, ARC_COLUMNS, named), Sheet(node_table, NODE_COLUMNS, named)
-    arcs.mark = nodes.mark = decimal or decimal_mark(arcs.numeric() + nodes.numeric())
+    arcs = Sheet(arc_table, ARC_COLUMNS, named, decimal)
+    nodes = Sheet(node_table, NODE_COLUMNS, named, decimal)
+    arcs.drop_notes(["tail", "head"])
+    nodes.drop_notes(["node"], {*arcs.texts("tail"), *arcs.texts("head")})
     goods = _Labels(nodes.commodities(), arcs.commodities(), "commodity")
     shape, names = _shape(arcs, nodes)
     problem: FlowProblem | SynthesisProblem
@@ -136,10 +138,13 @@ def _demand(nodes: Sheet, goods: dict[str, int] | None = None) -> Vector:
 
 def _flow(arcs: Sheet, nodes: Sheet, shape: dict[str, Any], goods: _Labels) -> FlowProblem:
     check_layers(len(goods.labels), arcs.count + nodes.count)
-    data: dict[str, Any] = {
-        name: arcs.values(name, default, None if name == "capacity" else goods.index)[0]
-        for name, default in ARC_DEFAULTS.items()
-    }
+    data: dict[str, Any] = {}
+    covered = arcs.covered(goods.index)
+    for name, default in ARC_DEFAULTS.items():
+        data[name], given = arcs.values(name, default, None if name == "capacity" else goods.index)
+        if name == "weight" and name in arcs and (free := covered.ravel() & ~given).any():
+            row = int(np.argmax(arcs.items == free.argmax() % arcs.count))
+            warn(f"{arcs.line(row)}: an empty cost counts as 0 ({free.sum():,} in all)")
     if not goods.labels:
         for j in np.flatnonzero(data["capacity"].less(data["lower"]))[:1]:
             low, high = to_short_text(data["lower"][j]), to_short_text(data["capacity"][j])
@@ -147,7 +152,7 @@ def _flow(arcs: Sheet, nodes: Sheet, shape: dict[str, Any], goods: _Labels) -> F
     data["demand"] = _demand(nodes, goods.index)
     data["available"] = nodes.values("available", 0, goods.index, math.inf)[0]
     problem = FlowProblem(**shape, **data, commodities=goods.labels or None)
-    closed = np.argwhere(~arcs.covered(goods.index)).tolist()
+    closed = np.argwhere(~covered).tolist()
     if not closed:
         return problem
     pairs = [(problem.edges[j], goods.labels[k]) for k, j in closed]

@@ -4,13 +4,12 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 from typing import Any
 
 from ..core.errors import InputError, brief
-from ..core.numbers import to_fraction, to_text
 from .text import warn
 
 _SEPARATORS = ",;\t| "
@@ -25,7 +24,7 @@ _GROUPED = {
     )
     for point, other in (".,", ",.")
 }
-_PLAIN = re.compile(r"-?[0-9]*")
+_PLAIN = {".": re.compile(r"-?[0-9]*(\.[0-9]+)?"), ",": re.compile("-?[0-9]*")}
 
 
 def key(heading: str) -> str:
@@ -52,32 +51,28 @@ class Table:
             first = brief(text.lstrip().partition("\n")[0])
             raise InputError(f"{name}: no header has the columns {wanted}; it begins with {first}")
         start, separator = found
-        stream = io.StringIO(text)
-        reader = csv.reader(islice(stream, start, None), delimiter=separator, skipinitialspace=True)
-        rows: list[list[str]] = []
-        lines, line = [], start + 1
-        try:
-            for row in reader:
-                if reader.line_num + start > line and any(
-                    separator in c and "\n" in c for c in row
-                ):
-                    raise csv.Error("a quotation mark is left open")
-                if "".join(row).strip() and (not rows or row != rows[0]):
-                    rows.append(row)
-                    lines.append(line)
-                line = reader.line_num + start + 1
-        except csv.Error as error:
-            raise InputError(f"{name}: line {line}: {error}") from None
-        width = len(rows[0])
+        lines, (header, *rows) = zip(*_rows(name, text, start, separator))
+        lines, width = lines[1:], len(header)
         for row, line in zip(rows, lines):
             if len(row) > width and "".join(row[width:]).strip():
                 raise InputError(
                     f"{name}: line {line} has {len(row)} cells, but the header has {width}; a cell"
                     f" that holds {separator!r} needs quotation marks"
                 )
-        cells = islice(zip_longest(*rows, fillvalue=""), width)
+        filled = max(k for k, heading in enumerate(header, 1) if heading.strip())
+        if short := next((line for row, line in zip(rows, lines) if len(row) < filled), 0):
+            warn(f"{name}: line {short} has fewer cells than the header; the rest count as empty")
+        cells = islice(zip_longest(header, *rows, fillvalue=""), width)
         columns = [list(map(str.strip, column)) for column in cells]
-        return cls(name, separator, [c[0] for c in columns], [c[1:] for c in columns], lines[1:])
+        return cls(name, separator, [c[0] for c in columns], [c[1:] for c in columns], list(lines))
+
+    def drop(self, rows: Collection[int], reason: str) -> None:
+        for row in sorted(rows):
+            warn(f"{self.name}: ignored line {self.lines[row]}, {reason}")
+        if rows:
+            kept = [row for row in range(len(self.lines)) if row not in rows]
+            self.columns = [[column[row] for row in kept] for column in self.columns]
+            self.lines = [self.lines[row] for row in kept]
 
     @property
     def usual_mark(self) -> str:
@@ -99,6 +94,26 @@ class Table:
             )
 
 
+def _rows(name: str, text: str, start: int, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The header and the rows with their lines, without blank rows, comments or a second header."""
+    below = islice(io.StringIO(text), start, None)
+    reader = csv.reader(below, delimiter=separator, skipinitialspace=True)
+    header, line = None, start + 1
+    try:
+        for row in reader:
+            if reader.line_num + start > line and header:
+                swallowed = (part for cell in row for part in cell.split("\n")[1:])
+                if any(part.count(separator) >= len(header) - 1 for part in swallowed):
+                    raise csv.Error("a quotation mark is left open")
+            remark = len(row) == 1 and row[0].startswith(("#", "```"))
+            if "".join(row).strip() and row != header and not remark:
+                header = header or row
+                yield line, row
+            line = reader.line_num + start + 1
+    except csv.Error as error:
+        raise InputError(f"{name}: line {line}: {error}") from None
+
+
 def find_header(text: str, needed: Mapping[str, Sequence[str]]) -> tuple[int, str] | None:
     """The number of lines above the header, and the separator."""
     lines = text[:1_000_000].split("\n", _TITLE_LINES)[:_TITLE_LINES]
@@ -108,17 +123,17 @@ def find_header(text: str, needed: Mapping[str, Sequence[str]]) -> tuple[int, st
                 cells = next(
                     csv.reader([line[:100_000]], delimiter=separator, skipinitialspace=True)
                 )
-                keys = set(map(key, cells))
+                keys = set(map(key, cells[: len(needed)] if separator == " " else cells))
                 if len(cells) > 1 and all(keys.intersection(names) for names in needed.values()):
                     return start, separator
     return None
 
 
-def decimal_mark(columns: Sequence[tuple[Table, int]]) -> str:
-    """The mark that these columns show, or "" if each table's usual one will do."""
+def decimal_mark(table: Table, columns: Iterable[int]) -> str:
+    """The mark that these columns show, or else the usual one unless that leaves a doubt."""
     only: dict[str, str] = {}
     doubtful = ""
-    for table, k in columns:
+    for k in columns:
         for cell in dict.fromkeys(table.columns[k]):
             if "." not in cell and "," not in cell:
                 continue
@@ -135,7 +150,7 @@ def decimal_mark(columns: Sequence[tuple[Table, int]]) -> str:
             f"{doubtful} could have a decimal mark or a thousands separator; say which mark is"
             ' the decimal one, with decimal="." or "," (on the command line, --decimal)'
         )
-    return next(iter(only), "")
+    return next(iter(only), table.usual_mark)
 
 
 def _quoted(table: Table, column: int, cell: str) -> str:
@@ -151,9 +166,9 @@ def _bare(cell: str) -> str:
     return cell.replace("- ", "-")
 
 
-def plain_number(cell: str, mark: str) -> str:
+def plain_number(cell: str, mark: str, percent: bool) -> str:
     """A cell as netlab spells numbers; what is no number is left for the parser to refuse."""
-    if _PLAIN.fullmatch(cell):
+    if _PLAIN[mark].fullmatch(cell) and not percent:
         return cell
     bare = _bare(cell)
     if bare in _UNLIMITED:
@@ -161,7 +176,10 @@ def plain_number(cell: str, mark: str) -> str:
     if not re.search("[0-9]", bare) or not _GROUPED[mark].fullmatch(bare):
         return unescaped(cell)
     bare = re.sub(r"[^0-9e+\-" + mark + "]", "", bare).replace(",", ".")
-    return to_text(to_fraction(bare) / 100) if "%" in cell else bare
+    if percent or "%" in cell:
+        digits, _, exponent = bare.partition("e")
+        return f"{digits}e{int(exponent[:10] or 0) - 2}"
+    return bare
 
 
 def unescaped(cell: str) -> str:

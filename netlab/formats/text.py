@@ -27,6 +27,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_AS_WINDOWS = {0xDC00 + k: bytes([k]).decode("cp1252", "ignore") or chr(k) for k in range(128, 256)}
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
@@ -56,8 +57,9 @@ def load(path: Path, encoding: str | None = None) -> str:
         if data.startswith(signature):
             raise InputError(f"this is {kind}")
     text = _decoded(data, encoding, path.name).lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("this is not a text file")
+    if (null := text.find("\0")) >= 0:
+        line = text.count("\n", 0, null) + 1
+        raise InputError(f"line {line} has a NUL byte, so this is damaged or not a text file")
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
@@ -103,16 +105,13 @@ def _decoded(data: bytes, encoding: str | None, name: str) -> str:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding is not None:
             raise InputError(f"line {line} is not valid {encoding}") from None
-    text = data.decode("cp1252", "surrogateescape").translate(_AS_LATIN)
+    text = data.decode("utf-8", "surrogateescape").translate(_AS_WINDOWS)
     if "\0" not in text:
         warn(
-            f"{name}: line {line} is not UTF-8, so the file was read as Windows-1252; if labels"
+            f"{name}: line {line} is not UTF-8, so such bytes were read as Windows-1252; if labels"
             " look wrong, name the encoding, such as cp1251"
         )
     return text
-
-
-_AS_LATIN = {0xDC00 + byte: byte for byte in b"\x81\x8d\x8f\x90\x9d"}  # unassigned in cp1252
 
 
 def save(files: Mapping[Path, str], encoding: str = "utf-8") -> None:
