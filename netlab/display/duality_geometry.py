@@ -17,7 +17,7 @@ from .duality_plots import Sheet, inches, panels
 from .duality_tables import form, point, subscripted
 from .views import COLORS, Picture, figure, number
 
-_LINES = [COLORS[name] for name in ("blue", "green", "purple", "orange", "sky")]
+_LINES = [COLORS["blue"], COLORS["green"], "#AA4499", "#A87400", "#332288"]  # dark enough for text
 _FILL, _RED, _INK = "#D5E9F6", COLORS["red"], COLORS["ink"]
 
 Side = tuple[Sequence[Fraction], Fraction]
@@ -41,8 +41,9 @@ def region(
     lp = _with_variables(problem, 2)
     if ax is None:
         _, (ax,) = panels(1, 3.6, "")
+    path = [tuple(v) for v in path]
     solution, corners = solve(lp), polyhedron(lp).vertices
-    room = (0.22, 1.2) if cone else (0.14, 1.7 if solution.status == "unbounded" else 1.22)
+    room = (0.25, 1.2) if cone else (0.2, 1.7 if solution.status == "unbounded" else 1.22)
     box = _window(lp, [*corners, *path], inches(ax), room) if window is None else window
     box = [to_fraction(limit, "window") for limit in box]
     sheet = Sheet(ax, box, [subscripted(name) for name in lp.names], title)
@@ -51,7 +52,7 @@ def region(
     if shape:
         ax.fill(*np.array(shape, dtype=float).T, color=_FILL, lw=0)
     lines = _boundaries(sheet, lp, frame)
-    marked = tuple(path[-1]) if path else solution.x if solution.status == "optimal" else None
+    marked = path[-1] if path else solution.x if solution.status == "optimal" else None
     _levels(sheet, lp, frame, marked)
     if marked and not path and any(lp.c):
         best = sorted(p for p in shape if lp.value(p) == solution.objective)
@@ -74,13 +75,14 @@ def region(
         if corner == marked or (any(corner) and _inside(corner, box) and len(corners) <= 12):
             sheet.label(point(corner), corner, _RED if corner == marked else _INK)
     for words, ends, color in lines:
-        sheet.label_line(words, ends[0], ends[1], color)
+        if not sheet.label_line(words, ends[0], ends[1], color):
+            sheet.key(words, color)
     return Picture(ax.figure, f"feasible set in the plane; {solution.status}")
 
 
 def regions(problems: Mapping[str, Any], **options: Any) -> Picture:
     """Several feasible sets side by side, by title; the options are those of ``region``."""
-    size = min(3.6, 9.9 / len(problems) - 0.7)
+    size = min(3.6, 10 / len(problems) - 0.7)
     picture, axes = panels(len(problems), size, "; ".join(problems))
     for ax, (title, problem) in zip(axes, problems.items()):
         region(problem, title=title, ax=ax, **options)
@@ -104,7 +106,8 @@ def solid(
     eye = np.array([np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)])
     right = np.array([-np.sin(around), np.cos(around), 0])
     camera = np.array([right, np.cross(eye, right)]).T / extent[:, None]
-    flat = dict(zip(body.vertices, cloud @ camera))
+    path = [tuple(v) for v in path]
+    flat = {v: np.array(v, dtype=float) @ camera for v in (*body.vertices, *path)}
     tips = (cloud.min(axis=0) + np.diag(1.3 * extent)) @ camera
     seen = np.r_[cloud @ camera, tips]
     middle, half = (seen.max(axis=0) + seen.min(axis=0)) / 2, 0.58 * np.ptp(seen, axis=0).max()
@@ -129,11 +132,11 @@ def solid(
     for u, v in pairwise(path):
         sheet.arrow(flat[u], flat[v], _RED, 2.2, gap=4)
     marked = path[-1] if path else solve(lp).x
-    for v in body.vertices:
+    for v in flat:
         sheet.dot(flat[v], *((_RED, 8) if v == marked else (_INK, 4)))
     for name, tip in zip(lp.names, tips):
         sheet.label(subscripted(name), tip, COLORS["grey"])
-    for v in body.vertices[:16]:
+    for v in list(flat)[:16]:
         sheet.label(point(v), flat[v], _RED if v == marked else _INK)
     return picture
 
@@ -172,7 +175,7 @@ def _window(lp: LinearProgram, points: list[Point], size: np.ndarray, room: Any)
     cloud = np.array([(0, 0), *points, *near], dtype=float)
     low, width = cloud.min(axis=0), np.ptp(cloud, axis=0)
     width = np.where(width > 0, width, width.max() or 3)
-    if (width / size).max() <= 4 * (width / size).min():
+    if (width / size).max() <= 6 * (width / size).min():
         width = size * (width / size).max()
     limits = np.c_[low - room[0] * width, low + room[1] * width]
     return [f"{limit:.4g}" for limit in limits.ravel()]
@@ -215,6 +218,7 @@ def _boundaries(sheet: Sheet, lp: LinearProgram, frame: list[Point]) -> list[Any
             feet = np.linspace(*np.array(ends, dtype=float), count)
             strokes = np.stack([feet, feet + tick, feet * np.nan], axis=1).reshape(-1, 2)
             sheet.ax.plot(*strokes.T, color=color, lw=0.6)
+            sheet.ink.append(sheet.place(feet + tick))
             if i is not None or side[1]:
                 labels[words] = (words, ends, color)
     return list(labels.values())
@@ -227,7 +231,7 @@ def _levels(sheet: Sheet, lp: LinearProgram, frame: list[Point], marked: Point |
     for k in range(-7, 8):
         if ends := _chord(frame, (c, through + k * (high - low) / 7)):
             if k == 0 and marked is not None:
-                sheet.line(*ends, color=_RED, lw=1.1, ls="--", zorder=3)
+                sheet.line(*ends, color=_RED, lw=1.1, ls="--", zorder=1.5)
             else:
                 sheet.line(*ends, avoid=False, color="#A8A8A8", lw=0.8, ls=":", zorder=1)
 

@@ -10,13 +10,14 @@ from .duality_tables import point
 from .views import COLORS, Picture, figure, number
 
 _FILLS = ["#BFE1F5", "#B5E6D5", "#FBE0A6", "#EBC9DC", "#DDDDDD", "#F6C9A8"]
+_LEVEL = np.array([1.0, 0.0])
 _COMPASS = [(1, 1), (1, 0), (0, 1), (-1, 1), (1, -1), (-1, 0), (0, -1), (-1, -1)]
 
 
 def panels(count: int, size: float, about: str, wide: float = 1.0) -> tuple[Picture, list[Any]]:
     """A row of panels with fixed margins, so that a panel knows its size before it is drawn."""
-    width, height = count * (size * wide + 0.7), size + 0.8
-    margins = {"left": 0.55 / width, "right": 1 - 0.15 / width, "wspace": 0.7 / (size * wide)}
+    width, height = count * (size * wide + 0.7) + 0.1, size + 0.8
+    margins = {"left": 0.66 / width, "right": 1 - 0.14 / width, "wspace": 0.7 / (size * wide)}
     margins |= {"bottom": 0.48 / height, "top": 1 - 0.32 / height}
     options: dict[str, Any] = {"layout": None, "squeeze": False, "gridspec_kw": margins}
     picture, axes = figure(width, height, count, about=about, **options)
@@ -33,7 +34,8 @@ class Sheet:
         self.ink = [np.full((1, 2), -9.0)]
         ax.set(xlim=(self.low[0], self.high[0]), ylim=(self.low[1], self.high[1]))
         ax.locator_params(nbins=5, steps=[1, 2, 5, 10])
-        for axis, name, place in zip((ax.xaxis, ax.yaxis), names, (0.3, 0.38) / self.size[::-1]):
+        gaps = 0.3, min(0.5, 0.26 + 0.06 * len(f"{self.high[1]:.0f}"))
+        for axis, name, place in zip((ax.xaxis, ax.yaxis), names, gaps / self.size[::-1]):
             axis.set_label_text(name, fontsize=10)
             axis.set_label_coords(*((0.5, -place) if axis is ax.xaxis else (-place, 0.5)))
         ax.set_title(title, fontsize=10, y=1.0)
@@ -50,6 +52,7 @@ class Sheet:
         style = {"arrowstyle": "-|>", "color": color, "lw": width, "shrinkA": 0, "shrinkB": gap}
         tail, head = np.array([start, end], dtype=float)
         self.ax.annotate("", head, tail, arrowprops=style, zorder=5, annotation_clip=False)
+        self.ink.append(self.place(end) + 0.04 * np.array(_COMPASS))
         self._remember(start, end)
 
     def dot(self, at: Any, color: str, size: float = 4.5) -> None:
@@ -58,40 +61,48 @@ class Sheet:
 
     def label(self, words: str, at: Any, color: str = COLORS["ink"]) -> None:
         """Write beside a point."""
-        half = _half_size(words)
-        spots = [
-            self.place(at) + np.array(way) * (half + gap)
-            for gap in (0.06, 0.16)
-            for way in _COMPASS
-        ]
-        self._write(words, spots, np.array([1.0, 0.0]), color)
+        reach = _half_size(words) + np.array([[0.05], [0.08], [0.12], [0.18]])
+        spots = self.place(at) + (reach[:, None] * _COMPASS).reshape(-1, 2)
+        self._write(words, spots, _LEVEL, color)
 
-    def label_line(self, words: str, start: Any, end: Any, color: str) -> None:
-        """Write along a segment, on either side."""
-        a, b = sorted(self.place([start, end]).tolist())
-        if (length := np.hypot(*(along := np.subtract(b, a)))) > 0:
-            aside = 0.125 * np.array([-along[1], along[0]]) / length
-            shares = sorted(np.linspace(0.1, 0.9, 17), key=lambda share: abs(share - 0.5))
-            spots = [a + share * along + side * aside for share in shares for side in (1, -1)]
-            self._write(words, spots, along / length, color)
+    def label_line(self, words: str, start: Any, end: Any, color: str) -> bool:
+        """Write along a segment, on either side, if there is a clear place."""
+        a, b = np.array(sorted(self.place([start, end]).tolist()))
+        way = (b - a) / (np.hypot(*(b - a)) or 1)
+        aside = 0.145 * np.array([-way[1], way[0]])
+        shares = sorted(np.linspace(0.1, 0.9, 25), key=lambda share: abs(share - 0.5))
+        spots = [a + share * (b - a) + side * aside for share in shares for side in (1, -1)]
+        return self._write(words, np.array(spots), way, color, insist=False)
+
+    def key(self, words: str, color: str) -> None:
+        """Name a line by its colour, in a clear place towards the top right."""
+        words = f"■  {words}"
+        steps = [(across / 5, down / 5.5) for across in range(8) for down in range(10)]
+        self._write(words, self.size - _half_size(words) - 0.04 - np.array(steps), _LEVEL, color)
 
     def _remember(self, start: Any, end: Any) -> None:
         a, b = self.place([start, end])
         self.ink.append(np.linspace(a, b, 2 + min(int(np.hypot(*(b - a)) / 0.06), 200)))
 
-    def _write(self, words: str, spots: list[np.ndarray], way: np.ndarray, color: str) -> None:
+    def _write(
+        self, words: str, spots: np.ndarray, way: np.ndarray, color: str, insist: bool = True
+    ) -> bool:
         half, turn = _half_size(words), np.array([way, [-way[1], way[0]]])
-        offsets = np.abs((np.concatenate(self.ink) - np.array(spots)[:, None]) @ turn.T)
-        clashes = (offsets < half + 0.025).all(axis=2).sum(axis=1)
-        across = np.linspace(-1, 1, 2 + 2 * len(words))
-        body = np.array([(u, v) for u in across for v in (-1, 0, 1)]) * half @ turn
-        covered = np.array(spots)[:, None] + body
-        outside = ((covered < 0.02) | (covered > self.size + 0.1)).any(axis=2).sum(axis=1)
-        best = int(np.argmin(clashes + 5 * outside + 0.05 * np.arange(len(spots))))
+        ink, places = turn @ np.concatenate(self.ink).T, turn @ spots.T
+        near = np.abs(ink[:, None] - places[..., None]) < (half + 0.025)[:, None, None]
+        across = np.linspace(-1, 1, 2 + len(words))
+        covered = spots[:, None] + [(u, v) for u in across for v in (-1, 0, 1)] * half @ turn
+        outside = ((covered < 0.01) | (covered > self.size + 0.05)).any(axis=2).sum(axis=1)
+        faults = (near[0] & near[1]).sum(axis=1) + 5 * outside
+        if faults[best := int(np.argmin(faults))] and not insist:
+            return False
         self.ink.append(covered[best])
-        angle = np.degrees(np.arctan2(way[1], way[0]))
-        style = {"ha": "center", "va": "center", "fontsize": 8.5, "zorder": 7, "color": color}
-        self.ax.text(*(spots[best] / self.scale + self.low), words, rotation=angle, **style)
+        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8.5, "zorder": 7}
+        if faults[best]:
+            style["bbox"] = {"fc": "white", "lw": 0, "pad": 0.5, "alpha": 0.85}
+        at, angle = spots[best] / self.scale + self.low, np.degrees(np.arctan2(way[1], way[0]))
+        self.ax.text(*at, words, rotation=angle, color=color, **style)
+        return True
 
 
 def inches(ax: Any) -> np.ndarray:
@@ -143,14 +154,17 @@ def curve(
     if at is not None and not isinstance(height := values(at - origin), float):
         for slope in tangents:
             line = [(t, height + slope * (t - at)) for t in (left, right)]
-            sheet.line(*line, color=COLORS["red"], lw=0.9, ls="--")
+            sheet.line(*line, color=COLORS["red"], lw=0.9, ls="--", zorder=1)
         sheet.dot((at, height), COLORS["red"], 7)
-    for t in breaks:
-        if left <= t <= right:
-            sheet.dot((t, values(t - origin)), COLORS["ink"])
-            sheet.label(point((t, values(t - origin))), (t, values(t - origin)))
+    corners = [(t, values(t - origin)) for t in breaks if left <= t <= right]
+    legible = len(corners) <= 6 and all(len(point(corner)) <= 20 for corner in corners)
+    for corner in corners:
+        if corner[0] != at:
+            sheet.dot(corner, COLORS["ink"], 4.5 if legible else 2.5)
+        if legible:
+            sheet.label(point(corner), corner)
     for start, end, slope in segments:
-        if np.hypot(*(sheet.place(end) - sheet.place(start))) > 0.45:
+        if legible and np.hypot(*(sheet.place(end) - sheet.place(start))) > 0.4:
             sheet.label_line(f"slope {number(slope)}", start, end, COLORS["blue"])
     return Picture(ax.figure, f"the optimal value against {name}")
 

@@ -1,8 +1,8 @@
 """Tableaux, dictionaries, derivatives and named values, typeset."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -20,12 +20,12 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 def subscripted(name: str) -> str:
     """A name such as "x12" with Unicode subscripts, for a figure."""
-    return name.translate(_SUBSCRIPTS) if name[1:].isdigit() else name
+    return name.translate(_SUBSCRIPTS) if name[:1].isalpha() and name[1:].isdigit() else name
 
 
-def form(coefficients: Sequence[Any], names: Sequence[str], constant: Any = None) -> str:
+def form(coefficients: Sequence[Any], names: Sequence[str], constant: Any = 0) -> str:
     """A linear form as plain text."""
-    words = "" if constant is None else number(constant)
+    words = number(constant) if constant else ""
     for a, name in zip(coefficients, names):
         if a:
             sign = (" − " if a < 0 else " + ") if words else "−" * (a < 0)
@@ -109,7 +109,7 @@ def caption(s: Step) -> View:
     """What a step does, in words."""
     words = [f"phase {s.phase}" if s.phase == 1 else "", str(s.pivot or ""), s.note]
     parts = "; ".join(word for word in words if word).split(" ")
-    return text(" ".join(subscripted(part).replace("-", "−") for part in parts))
+    return text(" ".join(re.sub("^-", "−", subscripted(part)) for part in parts))
 
 
 def step(s: Step) -> View:
@@ -125,16 +125,18 @@ def both_ways(lp: Any) -> View:
     """The chapter's table that reads as the primal along its rows, the dual down its columns."""
     xs, ys = [*map(symbol, lp.names), "−1"], [*map(symbol, lp.dual().names), "−1"]
     lines = [[*body, b, "≤ 0"] for body, b in zip(lp.A, lp.b)]
-    lines += [[*lp.c, 0, "= F, maximise"], [*["≥ 0"] * len(lp.c), "= G, minimise", ""]]
-    cells = [[View(escape(number(value)), number(value)) for value in line] for line in lines]
+    lines += [[*lp.c, 0, "= F (max)"], [*["≥ 0"] * len(lp.c), "= G (min)", ""]]
+    cells = [map(view, line) for line in lines]
     return table(cells, ["", *xs, ""], index=[*ys, ""])
 
 
 def derivatives(d: Derivatives) -> View:
-    xs, rows = [*map(symbol, d.problem.names)], [*map(symbol, d.problem.row_names)]
+    names = enumerate(d.problem.row_names, start=1)
+    rows = [f"row {i}" if name == f"r{i}" else name for i, name in names]
+    xs = [*map(symbol, d.problem.names)]
     parts = [
-        matrix([["kink" if rate is None else rate for rate in rates]], name, column_names=names)
-        for rates, name, names in ((d.b, "∂F/∂b", rows), (d.c, "∂F/∂c", xs))
+        matrix([["kink" if rate is None else rate for rate in rates]], name, column_names=header)
+        for rates, name, header in ((d.b, "∂F/∂b", rows), (d.c, "∂F/∂c", xs))
     ]
     if d.A is not None:
         parts.append(matrix(d.A, "∂F/∂A", row_names=rows, column_names=xs))

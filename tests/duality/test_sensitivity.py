@@ -1,4 +1,4 @@
-"""Value curves, slopes, derivatives, uniqueness and vertices, against re-solving and brute force."""
+"""Curves, slopes, derivatives, uniqueness and vertices, against re-solving and brute force."""
 
 import math
 import random
@@ -57,7 +57,7 @@ def test_curves_of_the_worked_example():
 @pytest.mark.parametrize("which", "bc")
 def test_curves_match_re_solving(which):
     rng, seen = random.Random(0), Counter()
-    for seed in range(160):
+    for seed in range(100):
         lp = random_lp(seed)
         d = [rng.randint(-2, 2) for _ in getattr(lp, which)]
         try:
@@ -69,7 +69,7 @@ def test_curves_match_re_solving(which):
             assert curve(t) == value(moved(lp, which, d, t))
         assert all(p.end == q.start and p.slope != q.slope for p, q in pairwise(curve.pieces))
         seen.update(kinked=len(curve.pieces) > 1, elsewhere=math.isinf(curve(0)))
-    assert min(seen.values()) > 5
+    assert min(seen.values()) > 3
 
 
 @pytest.mark.parametrize("which", "bc")

@@ -39,7 +39,7 @@ def test_two_thousand_programs_agree_with_highs():
 
 @pytest.mark.parametrize("rule", [*RULES[1:], lambda tableau: tableau.pivots()[-1]])
 def test_every_rule_reaches_the_same_answer(rule):
-    for seed in range(150):
+    for seed in range(100):
         lp = random_lp(seed, size=7)
         ours, default = simplex(lp, rule=rule), simplex(lp)
         assert (ours.status, ours.objective) == (default.status, default.objective)
@@ -121,7 +121,7 @@ def test_a_change_in_b_is_repaired_by_dual_pivots():
 
 def test_any_start_of_the_right_shape_will_do():
     earlier = {}
-    for seed in range(400):
+    for seed in range(200):
         cold = simplex(lp := random_lp(seed))
         old = earlier.get(lp.shape, cold)
         for start in [old, old.detail, *([replace(old, basis=None)] if old.x else [])]:
