@@ -9,6 +9,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from netlab.core.clock import Clock
 from netlab.core.errors import InputError, SolverError, brief
 from netlab.core.program import LinearProgram
@@ -17,6 +19,8 @@ from netlab.core.verify import certified
 
 from .network import Network, worth_a_look
 from .structure import read_block
+
+_GROWTH = 1e8  # how many times larger than all data a float answer may be
 
 Solver = Callable[[Basis | None, bool], Solution]
 """Takes a basis to start from, and whether to be careful; gives an unchecked answer."""
@@ -57,6 +61,8 @@ def solve(
         guess = replace(answer, iterations=guess.iterations + answer.iterations)
         if guess.status == "stopped":
             return _stopped(problem, guess, exact)
+        if not guess.exact and _amplified(lp, guess):
+            break
         if guess.exact == exact and (checked := certified(problem, guess)).report:
             return checked
         if exact:
@@ -92,6 +98,16 @@ def _basis(start: Any, lp: LinearProgram) -> Basis | None:
         sizes = ("{} rows and {} variables".format(*size) for size in (shape, lp.shape))
         raise InputError("start solves a problem of {}, but this one has {}".format(*sizes))
     return start.basis
+
+
+def _amplified(lp: LinearProgram, guess: Solution) -> bool:
+    """Whether the answer so dwarfs the data that small relative residuals would prove little."""
+    limits = lp.row_lower, lp.row_upper, lp.lower, lp.upper
+    for values, data in (guess.x, limits), (guess.duals, [lp.c]):
+        size = 0 if values is None else np.abs(values).max(initial=0) / _GROWTH
+        if size > 1 and not any((np.abs(v.floats[v.finite]) >= size).any() for v in data):
+            return True
+    return False
 
 
 def _stopped(problem: Any, guess: Solution, exact: bool) -> Solution:

@@ -74,6 +74,7 @@ class _Run:
         self.lp, self.options = lp, options
         self.cancelled, self.pivots = threading.Event(), 0
 
+    @np.errstate(all="ignore")
     def answer(self, start: Basis | None) -> dict[str, Any]:
         highs = self._loaded(start)
         if highs is None:
@@ -85,7 +86,8 @@ class _Run:
         return self._read(highs, status) | {"basis": _basis(highs)}
 
     def _loaded(self, start: Basis | None) -> Any:
-        lp, A, highs = self.lp, self.lp.A.floats, highspy.Highs()
+        lp, A = self.lp, self.lp.A.floats
+        highs: Any = highspy.Highs()
         for name, value in self.options.items():
             if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise InputError(f"HiGHS does not take the option {name} = {brief(value)}")

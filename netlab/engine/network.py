@@ -29,6 +29,7 @@ class Network:
     def beats_highs(self) -> bool:
         return np.count_nonzero(~self.block & self.lp.equalities) <= 100
 
+    @np.errstate(all="ignore")
     def solve(self, start: Basis | None, careful: bool, *, clock: Clock) -> Solution:
         """An unchecked answer; exact only if that is asked for and costs nothing extra.
 

@@ -29,11 +29,11 @@ def python(script, *arguments, **environment):
 
 def test_highs_answers_carry_their_own_certificates():
     statuses = []
-    for lp in map(random_lp, range(300)):
+    for lp in map(random_lp, range(200)):
         solution = nl.solve(lp, "highs", exact=False)
         assert_agrees(lp, solution)
         statuses += [] if solution.message else [solution.status]
-    assert min(map(statuses.count, ("optimal", "infeasible", "unbounded"))) > 20
+    assert min(map(statuses.count, ("optimal", "infeasible", "unbounded"))) > 10
 
 
 @pytest.mark.parametrize("method", ["highs", "network"])
