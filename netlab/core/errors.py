@@ -24,3 +24,8 @@ def brief(value: object, width: int = 60) -> str:
     except ValueError:  # an integer past Python's digit limit
         text = f"a very long {type(value).__name__}"
     return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 node" and "2,000 nodes"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

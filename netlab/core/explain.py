@@ -11,9 +11,11 @@ from .errors import InputError
 from .flow import FlowProblem
 from .numbers import to_short_text
 from .program import LinearProgram
+from .quantities import Exact, Rounded
 from .solution import Solution
 from .synthesis import SynthesisProblem
 from .vector import Vector
+from .verify import TOLERANCE
 from .view import Viewable
 
 _NAMED = 12
@@ -153,13 +155,19 @@ def _conflict(s: Solution, farkas: Vector) -> Explanation:
     listed = _list(
         f"{lp.row_names[i]} (weight {to_short_text(farkas[i], 12, 4)})" for i in last_first
     )
-    message = f"These rows cannot all hold within the variables' bounds: {listed}."
+    y = (Exact if s.exact else Rounded).claimed(s.certificate, "certificate")
+    added = y.through(lp.A, transposed=True)
+    need = y.dot(lp.row_lower.where(y.level > 0, lp.row_upper))[0]
+    most = added.dot(lp.upper.where(added.level > 0, lp.lower))[0]
+    amounts = (to_short_text(amount, 12, 6) for amount in (need, most))
+    message = "These rows conflict: {}. Added with these weights they ask for at least {},"
+    message = (message + " but the bounds allow at most {}.").format(listed, *amounts)
     nodes: tuple[Hashable, ...] = ()
     arcs: tuple[Hashable, ...] = ()
     if isinstance(problem := s.problem, FlowProblem):
         n, m, balances = len(problem.nodes), len(problem.tail), len(problem.demand)
         nodes = tuple(dict.fromkeys(problem.nodes[i % n] for i in rows if i < balances))
-        worth = lp.A.floats.T @ farkas.floats > 1e-9 * (abs(lp.A.floats.T) @ np.abs(farkas.floats))
+        worth = (added.level > TOLERANCE) & lp.upper.finite
         full = [j % m for j in np.flatnonzero(worth[: len(problem.weight)]).tolist()]
         shared = problem.shared[farkas.signs[balances : balances + len(problem.shared)] != 0]
         arcs = tuple(problem.edges[j] for j in sorted({*full, *shared.tolist()}))

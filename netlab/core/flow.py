@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, brief
+from .errors import InputError, brief, counted
 from .graph import Network, read_graph
 from .matrix import Matrix
 from .numbers import to_fraction, to_short_text
@@ -295,9 +295,9 @@ class FlowProblem(Network):
         return tuple(y[len(y) - len(self.side) :])
 
     def __repr__(self) -> str:
-        parts = [f"{len(self.nodes)} nodes", f"{len(self.tail)} arcs"]
-        parts += [f"{self.layers} commodities"] if self.commodities else []
-        parts += [f"{len(self.side)} side rows"] if self.side else []
+        parts = [counted(len(self.nodes), "node"), counted(len(self.tail), "arc")]
+        parts += [f"{self.layers} commodities"] if self.layers > 1 else []
+        parts += [counted(len(self.side), "side row")] if self.side else []
         return f"<FlowProblem: {', '.join(parts)}>"
 
 

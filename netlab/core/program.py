@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, brief
+from .errors import InputError, brief, counted
 from .matrix import Matrix
 from .numbers import to_fraction
 from .vector import Vector
@@ -235,7 +235,8 @@ class LinearProgram(Viewable):
     def __repr__(self) -> str:
         sense = "maximise" if self.maximize else "minimise"
         title = f" {self.name}" if self.name else ""
-        return f"<LinearProgram{title}: {sense}, {self.shape[0]} rows, {self.shape[1]} variables>"
+        counts = ", ".join(map(counted, self.shape, ("row", "variable")))
+        return f"<LinearProgram{title}: {sense}, {counts}>"
 
 
 def limits(values: Any, size: int, place: Any, missing: float) -> Vector:

@@ -106,6 +106,12 @@ class Solution(Viewable):
             return None
         return abs(self.objective - self.bound)
 
+    def ranges(self, rows: Any = None, columns: Any = None) -> Any:
+        """How far each right-hand side and cost can move while this basis stays optimal."""
+        from .ranges import ranges
+
+        return ranges(self, rows, columns)
+
     def explain(self) -> Any:
         """Why an infeasible or unbounded problem has no optimum, in its own labels."""
         from .explain import explain

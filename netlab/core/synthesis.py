@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, brief
+from .errors import InputError, brief, counted
 from .flow import FlowProblem
 from .graph import Network, read_graph
 from .matrix import Matrix
@@ -149,13 +149,13 @@ class SynthesisProblem(Network):
         return dict(zip(self.arcs, pairs))
 
     @cached_property
-    def _arc_index(self) -> dict[Hashable, int]:
+    def arc_index(self) -> dict[Hashable, int]:
         return {arc: j for j, arc in enumerate(self.arcs)}
 
     def find_arc(self, arc: Any, place: str) -> int:
         """The position of an edge or a producer, or an error that begins with ``place``."""
-        if isinstance(arc, Hashable) and arc in self._arc_index:
-            return self._arc_index[arc]
+        if isinstance(arc, Hashable) and arc in self.arc_index:
+            return self.arc_index[arc]
         return self.find_edge(arc, place)
 
     def name_of(self, arc: Hashable) -> str:
@@ -278,8 +278,8 @@ class SynthesisProblem(Network):
 
     def __repr__(self) -> str:
         producers = len(self.producers) + (self.source is not None)
-        counts = f"{len(self.nodes)} nodes, {len(self.tail)} arcs, {producers} producers"
-        return f"<SynthesisProblem: {counts}>"
+        counts = (len(self.nodes), len(self.tail), producers)
+        return f"<SynthesisProblem: {', '.join(map(counted, counts, ('node', 'arc', 'producer')))}>"
 
 
 def _producers(given: Any) -> dict[Hashable, tuple[Any, ...]]:

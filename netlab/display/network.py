@@ -1,5 +1,6 @@
 """The one network drawing."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -176,13 +177,15 @@ def _natural_size(problem: Network, points: np.ndarray) -> np.ndarray:
     """Large enough that a typical arc has room for its caption."""
     lengths = np.hypot(*(points[problem.tail] - points[problem.head]).T)
     if not lengths.any():
-        return np.array([min(9.0, 2.2 + 1.4 * len(points)), 2.6])
+        return np.array([min(9.0, 2.2 + 1.4 * len(points)), 2.2])
     span = np.ptp(points, axis=0)
     crowding = min(1.4, max(1.0, len(lengths) / len(points) / 1.6))
     scale = 1.75 * crowding / np.percentile(lengths[lengths > 0], 30)
     inner = span * min(scale, 7.6 / max(span[0], 1e-9), 5.2 / max(span[1], 1e-9))
     margins = np.array([1.7, 1.25]) + (not lengths.all()) * np.array([1.0, 0.6])
-    return np.maximum(inner * (1, 0.9) + margins, (4.2, 2.3))
+    bundles = Counter(frozenset(arc) for arc in _arcs(problem))
+    least = 1.0 + 0.42 * max(bundles.values()) if len(bundles) < len(points) else 2.3
+    return np.maximum(inner * (1, 0.9) + margins, (4.2, least))
 
 
 @dataclass

@@ -72,7 +72,7 @@ def program(lp: LinearProgram) -> View:
     bounds = "; &nbsp;".join(f"{a} {', '.join(names)} {b}" for (a, b), names in kinds.items())
 
     def cell(content: str, side: str, span: int = 1) -> str:
-        style = f"padding:1px 4px;text-align:{side}"
+        style = f"padding:1px 4px;text-align:{side};vertical-align:baseline"
         return f'<td colspan="{span}" style="{style}">{content}</td>'
 
     sides = ["left", "right", *["right" if width > 1 else "left"] * width, "left", "left"]

@@ -193,7 +193,7 @@ def table(
     grid = [[view(value) for value in [*index[i : i + 1], *line]] for i, line in enumerate(lines)]
     html = [
         "".join(
-            cell("th", value, j, f"border-right:{_RULE}")
+            cell("th", value, j, f"border-right:{_RULE};white-space:nowrap")
             if j < 0
             else cell("td", value, j, _MARK if i in highlight or (i, j) in highlight else "")
             for j, value in enumerate(line, first)

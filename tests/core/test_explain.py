@@ -62,3 +62,9 @@ def test_conflict_names_the_side_row_and_ray_names_the_variables():
     assert "bread by 1, flour by 1" in str(nl.solve(lp).explain())
     with pytest.raises(nl.InputError, match="this is optimal"):
         nl.solve(nl.LinearProgram([1])).explain()
+
+
+def test_a_conflict_with_gains_states_both_amounts():
+    reason = why([("s", "t", {"capacity": 4, "gain": "1/2"}), ("s", "s", {"gain": 2})], {"t": 3})
+    assert (reason.nodes, reason.arcs) == (("t",), (("s", "t"),))
+    assert "ask for at least 3, but the bounds allow at most 2" in str(reason)
