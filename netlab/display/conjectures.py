@@ -1,10 +1,12 @@
-"""The view of a search for a counterexample."""
+"""The views of a search for a counterexample and of a sweep."""
 
+from collections.abc import Iterable, Mapping
 from html import escape
-from typing import TYPE_CHECKING
+from statistics import fmean
+from typing import TYPE_CHECKING, Any
 
 from ..core.view import Viewable
-from .views import View, column, row, text
+from .views import Picture, View, column, figure, row, text
 
 if TYPE_CHECKING:
     from ..explore import Search
@@ -13,6 +15,24 @@ if TYPE_CHECKING:
 def search(result: "Search") -> View:
     if not result:
         return text(result.summary)
-    code = View(f'<pre style="font-size:12px;margin:4px 0">{escape(result.code)}</pre>')
+    code = View(f'<pre style="font:12px/1.4 monospace;margin:4px 0">{escape(result.code)}</pre>')
     shown = result.instance if isinstance(result.instance, Viewable) else None
     return column(text(result.summary, strong=True), row(shown, code))
+
+
+def means(records: Iterable[Mapping[str, Any]], x: str, y: str, by: str) -> Picture:
+    """The mean of field ``y`` against field ``x``, with a line for each value of field ``by``."""
+    lines: dict[Any, dict[Any, list[Any]]] = {}
+    for record in records:
+        if record[y] is not None:
+            lines.setdefault(record[by], {}).setdefault(record[x], []).append(record[y])
+    picture, ax = figure(6, 3.4, about=f"mean {y} against {x}, by {by}")
+    for k, (name, line) in enumerate(lines.items()):
+        xs = sorted(line)
+        ax.plot(xs, [fmean(line[at]) for at in xs], marker="os^Dv"[k % 5], label=str(name))
+    ax.set_ylim(bottom=min(0, ax.get_ylim()[0]))
+    ax.set_xticks(sorted({float(at) for line in lines.values() for at in line}))
+    legend = ax.legend(frameon=False)
+    for words in ax.set_xlabel(x), ax.set_ylabel(f"mean {y}"), *legend.get_texts():
+        words.set_parse_math(False)
+    return picture

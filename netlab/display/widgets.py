@@ -10,7 +10,7 @@ from ..core.solution import Solution
 from .views import View, column, number, text, view
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(repr=False, eq=False)
 class Live:
     """A widget, and the static view that readers without a kernel get instead."""
 

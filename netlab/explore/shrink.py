@@ -50,7 +50,8 @@ def _smaller(value: Any, simplest: Any = 0) -> list[Any]:
     if value == simplest or isinstance(value, float):
         return []
     whole = int(value)
-    tries = dict.fromkeys([0, 1, 2, -1, int(value / 2), whole, whole - (1 if whole > 0 else -1)])
+    sign = 1 if value > 0 else -1
+    tries = dict.fromkeys([0, 1, 2, sign, int(value / 2), whole, whole - sign])
     return [simplest, *(n for n in tries if n != simplest and rank(n) < rank(value))]
 
 
@@ -169,16 +170,20 @@ class _Sketch:
                 nodes = tuple(other for other in self.nodes if other != node)
                 arcs = {j: ends for j, ends in self.arcs.items() if node not in ends}
                 yield replace(self, nodes=nodes, arcs=arcs)
-        for j, (tail, head) in self.arcs.items():
-            yield replace(self, arcs=_without(self.arcs, j))
-            if tail != head:
-                yield self._merged(*((head, tail) if head == self.source else (tail, head)))
         for j in self.arcs:
+            yield replace(self, arcs=_without(self.arcs, j))
             yield from self._rerouted(j, remove=True)
+        pairs = itertools.combinations(self.nodes, 2) if len(self.nodes) < 9 else self.arcs.values()
+        for keep, drop in pairs:
+            if keep != drop:
+                yield self._merged(*((drop, keep) if drop == self.source else (keep, drop)))
         for key, value in self.numbers.items():
             if self._uses(*key):
-                for smaller in _smaller(value, int(key[0] == "gain")):
-                    if smaller or key[0] != "gain":
+                unit = (
+                    key[0] in ("gain", "capacity") and not self.synthesis
+                )  # 0 would close the arc
+                for smaller in _smaller(value, int(unit)):
+                    if smaller > 0 or not unit:
                         yield replace(self, numbers=self.numbers | {key: smaller})
         for j in self.arcs:
             yield from self._rerouted(j, remove=False)
@@ -207,24 +212,25 @@ class _Sketch:
         return replace(self, nodes=nodes, arcs=arcs, numbers=numbers)
 
     def _rerouted(self, j: int, remove: bool) -> Iterator["_Sketch"]:
-        """Take some flow on an arc out of the demands, which keeps a balanced problem balanced."""
+        """Settle some flow on an arc in advance, which keeps a balanced problem balanced."""
         if self.synthesis:
             return
         (tail, head), capacity = self.arcs[j], self.numbers["capacity", j, None]
         for good in self.goods:
-            gain = self.numbers["gain", j, good]
+            gain = Fraction(self.numbers["gain", j, good])
             keys = ("demand", tail, good), ("demand", head, good)
-            amounts = [capacity, -self.numbers[keys[0]], self.numbers[keys[1]] / (gain or 1), 1]
-            for amount in dict.fromkeys(a for a in amounts if 0 < a <= capacity and a != math.inf):
-                numbers = self.numbers | {("capacity", j, None): capacity - amount}
-                numbers[keys[0]] += amount
-                numbers[keys[1]] -= gain * amount
-                for p in self.senses:
-                    numbers["rhs", p, None] -= numbers.get((p, j, good), 0) * amount
-                if remove:
-                    yield replace(self, numbers=numbers, arcs=_without(self.arcs, j))
-                elif sum(abs(numbers[k]) - abs(self.numbers[k]) for k in keys) < 0:
-                    yield replace(self, numbers=numbers)
+            sent, unit = -self.numbers[keys[0]], gain.denominator
+            most = sent if capacity == math.inf else capacity
+            amounts = [most, sent, self.numbers[keys[1]] / (gain or 1), most // (2 * unit) * unit]
+            for amount in dict.fromkeys([*amounts, unit]):
+                if 0 < amount <= most and (remove or amount <= capacity - 1):
+                    numbers = self.numbers | {("capacity", j, None): capacity - amount}
+                    numbers[keys[0]] += amount
+                    numbers[keys[1]] -= gain * amount
+                    for p in self.senses:
+                        numbers["rhs", p, None] -= numbers.get((p, j, good), 0) * amount
+                    arcs = _without(self.arcs, j) if remove else self.arcs
+                    yield replace(self, numbers=numbers, arcs=arcs)
 
 
 def _without(items: dict[int, Any], key: int) -> dict[int, Any]:
