@@ -7,15 +7,36 @@ python tools/notebooks.py site FOLDER
 import argparse
 import os
 import re
+import shutil
+from importlib.resources import files
 from pathlib import Path
 
 import nbformat
+from jinja2 import DictLoader
 from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 
 NOTEBOOKS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
 WIDGET = "application/vnd.jupyter.widget-view+json"
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+PAGE = """{% extends "index.html.j2" %}
+{% block html_head_js_requirejs %}{% endblock %}
+{% block html_head_js_mermaidjs %}{% endblock %}
+{% block html_head_js_mathjax %}
+<script type="text/x-mathjax-config">MathJax.Hub.Config({
+  tex2jax: {inlineMath: [["$", "$"]], processEscapes: true}, messageStyle: "none",
+  "HTML-CSS": {availableFonts: [], preferredFont: null, webFont: "STIX-Web", imageFont: null}
+})</script>
+<script src="mathjax/MathJax.js?config=TeX-AMS-MML_HTMLorMML-full"></script>
+{% endblock %}
+{% block html_head_css %}<style>
+main, nav {max-width: 1100px; margin: auto}
+nav {padding: 0 0 12px 24px; font: 14px/1.8 sans-serif}
+nav a {margin-right: 14px; color: #0072B2; white-space: nowrap}
+.jp-RenderedMarkdown {font-size: 15px}
+</style>{% endblock %}
+{% block body_header %}{{ super() }}<nav>LINKS</nav>{% endblock %}
+"""
 
 
 def execute(path: Path) -> None:
@@ -39,12 +60,18 @@ def execute(path: Path) -> None:
 
 
 def site(folder: Path) -> None:
-    """One page for each notebook, with the tour as the index."""
-    folder.mkdir(parents=True, exist_ok=True)
+    """One page for each notebook, with the tour as the index. Nothing is loaded from the web."""
+    mathjax = Path(str(files("jupyter_server_mathjax") / "static"))
+    shutil.copytree(mathjax, folder / "mathjax", dirs_exist_ok=True)
+    links = [f'<a href="{path.stem}.html">{path.stem.replace("_", " ")}</a>' for path in NOTEBOOKS]
+    template = DictLoader({"page": PAGE.replace("LINKS", " ".join(links))})
+    exporter = HTMLExporter(extra_loaders=[template], template_file="page")
+    exporter.exclude_input_prompt = exporter.exclude_output_prompt = True
     for path in NOTEBOOKS:
-        page, _ = HTMLExporter().from_filename(os.fspath(path))
+        page, _ = exporter.from_filename(os.fspath(path))
         page = re.sub(r'href="(\w+)\.ipynb', r'href="\1.html', page)
         (folder / f"{path.stem}.html").write_text(page, encoding="utf-8")
+    shutil.copyfile(folder / f"{NOTEBOOKS[0].stem}.html", folder / "index.html")
 
 
 def main() -> None:
