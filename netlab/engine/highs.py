@@ -29,6 +29,7 @@ _OPTIONS = {
     "infinite_cost": math.inf,
 }
 CAREFUL = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+_LARGE = 20_000  # entries from which interior point tends to win, except on plain networks
 _GRACE = 0.3  # seconds that HiGHS gets to stop by itself and leave a basis
 _STATUSES = np.array([highspy.HighsBasisStatus(int(state)) for state in State], dtype=object)
 _Status = highspy.HighsModelStatus
@@ -51,7 +52,9 @@ def solve(
 
     The status is "stopped" at a limit, and also if HiGHS gave up; ``detail`` then says why.
     """
-    run = _Run(lp, {**_OPTIONS, "time_limit": clock.remaining, **(options or {})})
+    interior = start is None and len(lp.A.data) >= _LARGE and lp.A.heights.max() > 2
+    defaults = _OPTIONS | {"solver": "ipm" if interior else "simplex"}
+    run = _Run(lp, {**defaults, "time_limit": clock.remaining, **(options or {})})
     pool = ThreadPoolExecutor(1)  # in its own thread, so that this one hears Ctrl-C
     try:
         answer = pool.submit(run.answer, start)
@@ -81,7 +84,8 @@ class _Run:
             return {"status": "stopped", "detail": "it cannot hold these numbers"}
         status = self._run(highs)
         if status != _Status.kOptimal and status not in _LIMITS and not highs.getBasis().valid:
-            highs.setOptionValue("presolve", "off")  # presolve's verdicts come with no ray
+            highs.setOptionValue("presolve", "off")  # only the simplex method leaves a ray
+            highs.setOptionValue("solver", "simplex")
             status = self._run(highs)
         return self._read(highs, status) | {"basis": _basis(highs)}
 

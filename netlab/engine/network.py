@@ -7,9 +7,10 @@ from netlab.core.program import LinearProgram
 from netlab.core.solution import Basis, Solution
 
 from .reductions import TwoArcs, UnitRows
-from .structure import find_block
+from .structure import find_block, inequalities
 
-_SMALL = 20_000  # entries below which HiGHS is done before the kernels are even loaded
+_SMALL = 25_000  # entries below which HiGHS is done before the kernels are even loaded
+_SIDE_ROWS = 1000
 
 
 def worth_a_look(lp: LinearProgram) -> bool:
@@ -27,7 +28,15 @@ class Network:
         self.block = find_block(self.lp) if block is None else block
 
     def beats_highs(self) -> bool:
-        return np.count_nonzero(~self.block & self.lp.equalities) <= 100
+        """Whether the border is small beside the block, or as sparse as shared capacities are."""
+        border, nodes = ~self.block, np.count_nonzero(self.block)
+        if not border.any():
+            return True
+        equations = np.count_nonzero(border & ~inequalities(self.lp))
+        entries = np.diff(self.lp.A.indptr)[border].sum()
+        few = np.count_nonzero(border) <= min(20 + nodes // 2, _SIDE_ROWS)
+        sparse = entries <= 0.45 * len(self.lp.A.data)
+        return bool(equations <= min(20 + nodes // 4, _SIDE_ROWS) and (few or sparse))
 
     @np.errstate(all="ignore")
     def solve(self, start: Basis | None, careful: bool, *, clock: Clock) -> Solution:
