@@ -188,11 +188,20 @@ class Support(Viewable):
         chords = sorted([*self.forest.closing.values(), *self.forest.extra])
         return dict(cycle_index(self.model, self.forest, chord) for chord in chords)
 
+    def bicycle(self, arc: Any) -> dict[Hashable, Fraction]:
+        """The balanced vector that is 1 on an arc outside the core, and else lies on the core."""
+        model = self.model
+        v = model.labels.index(arc) if arc in model.labels else None
+        if v is None or v in self.forest.core:
+            raise InputError(f"{brief(arc)} is not the key of a flow outside the core")
+        if self.forest.imbalance(model.balance[v]).keys() - self.forest.closing.keys():
+            raise InputError(f"the core cannot balance {brief(arc)}; this is {self.criterion()}")
+        return model.labelled(self.forest.circulation(v))
+
     @property
     def bicycles(self) -> dict[Hashable, dict[Hashable, Fraction]]:
-        """For each bicyclic arc, the balanced vector that is 1 on it and else lies on the core."""
-        model = self.model
-        return {model.labels[v]: model.labelled(b.flow) for v, b in self._bicycles.items()}
+        """The ``bicycle`` of each bicyclic arc, in the order of the columns of D."""
+        return {arc: self.bicycle(arc) for arc in self._labels(self.forest.extra)}
 
     @property
     def D(self) -> Rows:
