@@ -241,7 +241,8 @@ class LinearProgram(Viewable):
 
 def limits(values: Any, size: int, place: Any, missing: float) -> Vector:
     """One number for all, or ``size`` of them. None means ``missing``, if that is infinite."""
-    if values is None or isinstance(values, str) or not np.iterable(values):
+    several = isinstance(values, Vector) or np.iterable(values)  # iter() would make it exact
+    if isinstance(values, str) or not several:
         value = missing if values is None and missing else values
         name = place if callable(place) else lambda _: place
         return Vector.of([value], name, missing).take(np.zeros(size, dtype=int))
