@@ -1,7 +1,7 @@
 """Views of the bordering method's records: the graph beside the matrices E and D."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..core.flow import FlowProblem
 from ..core.linalg import dot
@@ -15,14 +15,20 @@ from .views import View, column, row, table, text
 
 _DRAWN = 40  # arcs
 _WIDEST = 14  # columns of a table
-_SIZE = (4.6, 3.3)
+_SIZE = (5.0, 3.8)
 
-Line = tuple[Any, Mapping[int, Any], Sequence[Any]]
-"""A row of the table: its title, a vector on N, and that vector's deficits."""
+
+class Line(NamedTuple):
+    """A vector on N, as a row of the tables."""
+
+    title: Any
+    flow: Mapping[int, Any]
+    deficit: Sequence[Any]
+    shape: str = ""
 
 
 def deficits(record: Deficits) -> View:
-    return column(_tableau(record, _lines(record)), _rank(record))
+    return column(_tables(record, _lines(record)), _rank(record))
 
 
 def extremality(record: Extremality, picture: bool = True) -> View:
@@ -33,12 +39,14 @@ def extremality(record: Extremality, picture: bool = True) -> View:
     else:
         verdict = "Not extreme: y·D = 0, so x can move both ways along z = y·E."
         z = {j: dot(record.y, entries) for j, entries in zip(record.columns, zip(*record.E))}
-        lines.append(("z", z, [0] * len(record.border)))
+        lines.append(Line("z", z, [0] * len(record.border)))
         extra = {"y": record.y}
     words = column(
         text(verdict, strong=True),
-        text("N", _sub("x"), " = {", _listed([record.name(j) for j in record.N_x]), "}"),
-        _tableau(record, lines, extra),
+        text(
+            View("N<sub>x</sub>", "N_x"), " = {", _listed([record.name(j) for j in record.N_x]), "}"
+        ),
+        _tables(record, lines, extra),
         _rank(record),
     )
     if not picture:
@@ -50,21 +58,20 @@ def step(record: Step) -> View:
     """The basis and the move on the graph, beside the two-stage solve."""
     lines, extra = _lines(record), {}
     if record.e is not None and record.d is not None:
-        lines.append((text("e: ", record.e.shape), record.e.flow, record.d))
+        lines.append(Line("e", record.e.flow, record.d, record.e.shape))
     if record.direction is not None:
-        lines.append(("z", record.direction, [0] * len(record.border)))
-    extra["cost"] = [sum(record.c[j] * a for j, a in flow.items()) for _, flow, _ in lines]
+        lines.append(Line("z", record.direction, [0] * len(record.border)))
+    extra["cost"] = [sum(record.c[j] * a for j, a in line.flow.items()) for line in lines]
     if record.beta:
         extra["β"] = list(record.beta)
-    rows = record.problem.to_lp().row_names
     failing = [f"{record.name(j)}: {short(r)}" for j, r in record.violated.items()]
     phase = "" if isinstance(record, ConvexStep) else f"Phase {record.phase}, "
     words = column(
         text(phase, record.measure, "; ", record.action, strong=True),
-        _tableau(record, lines, extra),
-        text("δ: ", _assigned([rows[i] for i in record.border], record.delta)),
-        text("v: ", _assigned([rows[i] for i in record.block], record.v)),
-        text("reduced costs that point downhill: ", _listed(failing) or "none"),
+        _tables(record, lines, extra),
+        text("δ = (", _listed([short(p) for p in record.delta]), ")") if record.delta else None,
+        text("v = (", _listed([short(price) for price in record.v]), ")"),
+        text("reduced costs that fail the test: ", _listed(failing) or "none"),
     )
     moved = record.entering is not None
     groups = {
@@ -108,46 +115,45 @@ def graph(
     return [panel(*pair) for pair in enumerate(problem.commodities or [None])]
 
 
-def _sub(index: Any) -> View:
-    return View(f"<sub>{index}</sub>", f"_{index}")
-
-
 def _lines(record: Deficits) -> list[Line]:
     return [
-        (text("E", _sub(k), ": ", cycle.shape), cycle.flow, deficit)
+        Line(View(f"E<sub>{k}</sub>", f"E{k}"), cycle.flow, deficit, cycle.shape)
         for k, (cycle, deficit) in enumerate(zip(record.cycles, record.D), 1)
     ]
 
 
-def _tableau(
+def _tables(
     record: Deficits, lines: list[Line], extra: Mapping[str, Sequence[Any]] | None = None
 ) -> View:
-    """Vectors as rows, zeros left blank, and then their deficits, which are shaded."""
+    """The vectors as rows, zeros left blank; then their deficits, of which D is shaded."""
     if not lines:
         return text("E and D have no rows: these columns carry no circulation.")
-    used = sorted({j for _, flow, _ in lines for j, value in flow.items() if value})
-    used, border = used if len(used) <= _WIDEST else [], record.border[:_WIDEST]
-    names, extra = record.problem.to_lp().row_names, extra or {}
-    header = [*(symbol(record.name(j)) for j in used), *(f"D: {names[i]}" for i in border), *extra]
+    used = sorted({j for line in lines for j, value in line.flow.items() if value})
+    titles = [line.title for line in lines]
+    vectors = text(f"The circulations use {len(used):,} columns; see .cycles or .E.")
+    if len(used) <= _WIDEST:
+        cells = [[line.flow.get(j) or None for j in used] for line in lines]
+        vectors = table(cells, [symbol(record.name(j)) for j in used], index=titles, limit=_WIDEST)
+    border, extra = record.border[:_WIDEST], extra or {}
     cells = [
         [
-            *(flow.get(j) or None for j in used),
-            *deficit[:_WIDEST],
+            *line.deficit[:_WIDEST],
             *(values[k] if k < len(values) else None for values in extra.values()),
+            line.shape,
         ]
-        for k, (_, flow, deficit) in enumerate(lines)
+        for k, line in enumerate(lines)
     ]
-    shaded = {(k, len(used) + i) for k in range(len(record.D)) for i in range(len(border))}
-    shown = [[_cell(value) for value in line] for line in cells]
-    grid = table(shown, header, index=[title for title, _, _ in lines], highlight=shaded, limit=20)
-    cut = not used or len(border) < len(record.border)
-    return column(
-        grid, text("The table is too wide to show in full; see .E and .D.") if cut else None
+    names = record.problem.to_lp().row_names
+    sums = table(
+        cells,
+        [*(names[i] for i in border), *extra, "shape"],
+        index=titles,
+        caption="Deficits, with D shaded" if record.D and border else "",
+        highlight={(k, i) for k in range(len(record.D)) for i in range(len(border))},
+        limit=_WIDEST,
     )
-
-
-def _cell(value: Any) -> View:
-    return View(short(value), short(value))
+    more = len(record.border) - len(border)
+    return column(vectors, sums, text(f"D has {more:,} more columns.") if more else None)
 
 
 def _rank(record: Deficits) -> View:
@@ -158,8 +164,3 @@ def _rank(record: Deficits) -> View:
 def _listed(items: Sequence[str]) -> str:
     more = len(items) - _WIDEST
     return ", ".join(items[:_WIDEST]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def _assigned(names: Sequence[str], values: Sequence[Any]) -> str:
-    pairs = zip((name.removeprefix("balance at ") for name in names), values)
-    return _listed([f"{name} = {short(value)}" for name, value in pairs]) or "none"

@@ -10,6 +10,7 @@ import numpy as np
 from ..core.errors import InputError
 from ..core.flow import FlowProblem
 from ..core.linalg import rank
+from ..core.numbers import to_fraction
 from ..core.solution import Solution
 from ..papers.bordering import is_extreme, vertices
 from .bordering import extremality, graph
@@ -27,14 +28,16 @@ def polygon(
 ) -> Picture:
     """A two-dimensional feasible set, seen in two of its variables, with named paths on it."""
     picture, ax = figure(4.8, 3.6, about="the feasible polygon")
-    _outline(ax, problem, axes, _corners(problem, axes))
+    corners = _corners(problem, axes)
+    _outline(ax, problem, axes, corners)
     for k, (name, path) in enumerate((paths or {}).items()):
-        color, marker, _ = _STYLES[k % len(_STYLES)]
+        color, marker, line = _STYLES[k % len(_STYLES)]
         points = _seen(path, axes)
-        ax.plot(*points.T, marker, color=COLORS[color], label=name, zorder=4)
+        ax.plot(*points.T, marker=marker, color=COLORS[color], ms=4, ls=line, label=name, zorder=4)
+        arrow = {"arrowstyle": "-|>", "color": COLORS[color], "linewidth": 1.5, "shrinkB": 3}
         for a, b in zip(points, points[1:]):
-            arrow = {"arrowstyle": "-|>", "color": COLORS[color], "linewidth": 1.8}
-            ax.annotate("", b, a, arrowprops=arrow | {"shrinkA": 4, "shrinkB": 4})
+            if (abs(b - a) > np.ptp(_seen(corners, axes), axis=0) / 6).any():
+                ax.annotate("", b, (a + 4 * b) / 5, arrowprops=arrow)
     if paths:
         picture.figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return picture
@@ -51,7 +54,13 @@ def point_explorer(problem: Any, axes: tuple[int, int]) -> Live:
         verdict = is_extreme(problem, list((1 - inward) * rim + inward * centre))
         margins = {"left": 0.06, "right": 1, "bottom": 0.14, "top": 0.98, "wspace": 0.04}
         picture, (left, right) = figure(
-            8.6, 3.3, 2, about=repr(verdict)[1:-1], layout=None, gridspec_kw=margins
+            9.4,
+            3.7,
+            2,
+            about=repr(verdict)[1:-1],
+            layout=None,
+            width_ratios=[4, 5],
+            gridspec_kw=margins,
         )
         _outline(left, problem, axes, corners)
         if verdict.ends:
@@ -96,10 +105,10 @@ def _outline(ax: Any, problem: Any, axes: tuple[int, int], corners: Any) -> None
         if j is not None:
             dx, dy = (points[k] - points[k - 1]) / span
             outward = np.array([dy, -dx]) / math.hypot(dx, dy)
-            place = (points[k] + points[k - 1]) / 2 + outward * span * (0.19, 0.09)
+            place = (points[k] + points[k - 1]) / 2 + outward * span * (0.24, 0.1)
             label = f"{lp.names[j]} = {short(a[j])}"
             ax.text(*place, label, ha="center", va="center", size=8.5, parse_math=False)
-    ax.margins(0.38, 0.17)
+    ax.margins(0.44, 0.18)
     ax.locator_params(nbins=6, integer=True)
     ax.set_xlabel(lp.names[axes[0]], parse_math=False)
     ax.set_ylabel(lp.names[axes[1]], parse_math=False)
@@ -107,8 +116,8 @@ def _outline(ax: Any, problem: Any, axes: tuple[int, int], corners: Any) -> None
 
 def circulations(
     panels: Mapping[str, tuple[FlowProblem, Mapping[int, Any]]],
-    across: int = 3,
-    size: tuple[float, float] = (3.3, 2.7),
+    across: int = 2,
+    size: tuple[float, float] = (4.8, 3.3),
 ) -> Picture:
     """A drawing for each ``title: (problem, {column: flow})``: blue if positive, red if not."""
     across = min(across, len(panels))
@@ -127,9 +136,13 @@ def circulations(
     for ax in grid.flat:
         ax.set_axis_off()
     for ax, (title, (problem, flow)) in zip(grid.flat, panels.items()):
-        arcs = [(e, flow.get(j, 0), problem.gain[j]) for j, e in enumerate(problem.edges)]
-        labels = {e: short(z) + (f"\n×{short(g)}" if g != 1 else "") for e, z, g in arcs if z}
-        signs = {"": [e for e, z, _ in arcs if z > 0], " ": [e for e, z, _ in arcs if z < 0]}
+        labels = {}
+        signs: dict[Any, list[Any]] = {"": [], None: []}  # two colours, and no legend
+        for j, edge in enumerate(problem.edges):
+            z, gain = to_fraction(flow.get(j, 0)), problem.gain[j]
+            labels[edge] = "\n".join([short(z)] * (z != 0) + [f"×{short(gain)}"] * (gain != 1))
+            if z:
+                signs["" if z > 0 else None].append(edge)
         draw(problem, labels=labels, node_labels={}, highlight=signs, title=title, ax=ax)
     return picture
 
@@ -147,6 +160,7 @@ def convergence(runs: Mapping[str, Solution]) -> Picture:
     for ax, title in zip(axes, ("proven gap", "f(x) less the best value found")):
         ax.set_title(title, size=10.5)
         ax.set_xlabel("step")
+        ax.locator_params(axis="x", integer=True)
         ax.grid(axis="y", color="#EEEEEE")
     axes[0].legend(frameon=False, fontsize=9)
     return picture

@@ -62,3 +62,33 @@ def instance():
 @pytest.fixture(scope="session")
 def flow():
     return random_flow
+
+
+def equations(rows, x, r=2, c=None):
+    """The program with these equations, 0 <= x <= r, and the right-hand side that x gives."""
+    rhs = [sum(a * value for a, value in zip(row, x)) for row in rows]
+    return nl.LinearProgram(c or [0] * len(x), A_eq=rows, b_eq=rhs, bounds=(0, r))
+
+
+@pytest.fixture(scope="session")
+def polytope():
+    return equations
+
+
+@pytest.fixture
+def hexagon():
+    """The notebook's network: nondegenerate, with two side rows and six vertices."""
+    half = Fraction(1, 2)
+    return nl.FlowProblem(
+        "PQRS",
+        [0, 0, 0, 1, 1, 2, 2, 3],
+        [0, 1, 2, 2, 3, 1, 3, 3],
+        demand=[-6, 5, 1, 5],
+        gain=[2, half, 2, 2, 1, 2, 1, half],
+        capacity=[6, 9, 7, 7, 5, 9, 9, 4],
+        weight=[2, 3, 2, 1, 3, 2, 1, 1],
+        side=[
+            nl.SideConstraint({("P", "R"): 1, ("Q", "S"): 1}, "==", 4),
+            nl.SideConstraint({("P", "Q"): 1, ("S", "S"): 1}, "==", 8),
+        ],
+    )

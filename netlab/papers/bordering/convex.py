@@ -161,7 +161,7 @@ class _Survey:
             steps=tuple(steps),
             iterations=number,
             message="" if ray or self.gap == 0 else reason,
-            problem=form.problem,
+            problem=tangent if ray else form.problem,  # a ray is explained by the tangent's costs
         )
         return _checked(solution if f.exact else solution.to_floats(), tangent)
 

@@ -7,7 +7,7 @@ equation is fixed at 0; it is the *artificial* variable that fills a basis where
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -167,7 +167,8 @@ def read_point(problem: Any, given: Any, place: str) -> tuple[Fraction, ...]:
 def find_block(problem: Any) -> tuple[int, ...]:
     """A network's balance rows; otherwise a maximal two-component set of rows, chosen greedily.
 
-    Equations go first, then rows that have a short column, then short rows.
+    Equations go first. A side row tends to be long, or else to have only long columns, so one pass
+    prefers short rows and another rows with a short column; the larger result is kept.
     """
     if isinstance(problem, FlowProblem):
         return tuple(range(len(problem.demand)))
@@ -176,17 +177,18 @@ def find_block(problem: Any) -> tuple[int, ...]:
     lp = problem.to_lp()
     rows, columns = lp.A.rows, lp.A.columns
 
-    def merit(i: int) -> tuple[bool, int, int]:
-        shortest = min((len(columns[j]) for j in rows[i]), default=0)
-        return not lp.equalities[i], shortest, len(rows[i])
+    def greedy(merit: Callable[[int], Any]) -> tuple[int, ...]:
+        block = []
+        entries: Counter[int] = Counter()
+        for i in sorted(range(len(rows)), key=lambda i: (not lp.equalities[i], merit(i))):
+            if all(entries[j] < 2 for j in rows[i]):
+                block.append(i)
+                entries.update(rows[i].keys())
+        return tuple(sorted(block))
 
-    block = []
-    entries: Counter[int] = Counter()
-    for i in sorted(range(len(rows)), key=merit):
-        if all(entries[j] < 2 for j in rows[i]):
-            block.append(i)
-            entries.update(rows[i].keys())
-    return tuple(sorted(block))
+    by_length = greedy(lambda i: len(rows[i]))
+    by_columns = greedy(lambda i: (min([len(columns[j]) for j in rows[i]] or [0]), len(rows[i])))
+    return max(by_columns, by_length, key=len)
 
 
 def _read_block(block: Any, count: int) -> tuple[int, ...]:

@@ -59,16 +59,13 @@ def to_vertex(problem: Any, x: Any, block: Any = None) -> tuple[Fraction, ...]:
     """
     form = Form(problem, block)
     descent = Descent(form, fractions(form.point(x)[: form.n]))
-    while loose := descent.loose():
-        prices = descent.kernel.prices(form.cost)
-        way, step, leaving = descent.tighten(loose[0], form.cost, prices)
+    for j in descent.loose():
+        way, step, leaving = descent.tighten(j, form.cost, descent.kernel.prices(form.cost))
         if step is None:
             raise InputError("the objective improves without limit from x, along a ray")
         if leaving is None:
-            break
+            raise InputError("the feasible set contains a whole line, so it has no extreme point")
         descent.move(way, step, leaving)
-    if set(form.free(descent.x)) - set(descent.kernel.columns):
-        raise InputError("the feasible set contains a whole line, so it has no extreme point")
     return fractions(descent.x[: form.n])
 
 
@@ -86,15 +83,16 @@ class Descent:
                 self.x[j] = self.x[j] + change
 
     def loose(self) -> list[int]:
-        """Variables outside the basis that are not at a bound, or at 0 if they have none."""
-        form, basic = self.form, set(self.kernel.columns)
-        outside = (j for j in form.free(self.x) if j not in basic)
-        return [j for j in outside if self.x[j] != _nearest_bound(form, j, self.x[j])]
+        """The variables outside the basis that are not at a bound."""
+        return sorted(set(self.form.free(self.x)) - set(self.kernel.columns))
 
     def tighten(
         self, j: int, cost: Sequence[fmpq], prices: Sequence[fmpq]
     ) -> tuple[Direction, fmpq | None, int | None]:
-        """A move that costs nothing, and takes a loose variable to a bound or into the basis."""
+        """A move that costs nothing, and takes a loose variable to a bound or into the basis.
+
+        If neither is possible, x is on a whole line, and the variable goes to 0 along it.
+        """
         reduced = cost[j] + inner_product(prices, self.form.columns[j])
         for rising in [reduced < 0] if reduced else [False, True]:
             way = self.kernel.direction(j, rising)
@@ -127,6 +125,8 @@ class Descent:
                 return self._answer("stopped" if violated or loose else status, count, off, prices)
             if loose:
                 way, step, leaving = self.tighten(loose.pop(0), cost, prices)
+                if step == 0 and leaving is None:
+                    continue
             else:
                 j = min(violated) if careful else max(violated, key=lambda j: abs(violated[j]))
                 way = self.kernel.direction(j, violated[j] < 0)
@@ -178,12 +178,14 @@ class Descent:
             steps=tuple(self.steps),
             iterations=count,
             message="the time limit was reached" if status == "stopped" else "",
-            basis=None if self.loose() else self._basis(),
+            basis=self._basis(),
             problem=form.problem,
         )
 
-    def _basis(self) -> Basis:
+    def _basis(self) -> Basis | None:
         form = self.form
+        if any(self.x[j] != _nearest_bound(form, j, self.x[j]) for j in self.loose()):
+            return None
         states = np.full(len(form.N), State.ZERO, dtype=np.int8)
         for j in form.N:
             for state, bound in _bounds_by_state(form, j).items():
