@@ -216,8 +216,10 @@ class Sheet:
             "%" in self.table.headings[column].partition(":")[0],
         )
         rows = np.flatnonzero(np.fromiter(map(bool, cells), bool, len(cells)))
-        plain = {cell: plain_number(cell, self.mark, percent) for cell in set(cells)}
-        words = [plain[cell] for cell in cells if cell]
+        words = list(filter(None, cells))
+        if percent or self.mark == "," or re.search(r"[^0-9.\n-]|-$", "\n".join(words), re.M):
+            plain = {cell: plain_number(cell, self.mark, percent) for cell in set(words)}
+            words = [plain[cell] for cell in words]
         allow = allow if math.isinf(allow) else 0
         return rows, parse(words, lambda k: self.table.place(rows[k], column), allow)
 

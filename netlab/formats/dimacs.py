@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..core.flow import FlowProblem
 from ..core.numbers import to_short_text
 from ..core.program import LinearProgram
 from ..core.vector import Vector
-from .numerals import decimals, parse, scatter
+from .numerals import decimals, is_short, parse, scatter
 from .text import warn
 
 MAX_IDLE_NODES = 5_000_000
@@ -47,8 +48,8 @@ class MaxFlowProblem(FlowProblem):
 
 def read(text: str) -> FlowProblem:
     lines = text.split("\n")
-    others = [k for k, line in enumerate(lines) if line[:2] != "a "]
-    is_arc = np.ones(len(lines), dtype=bool)
+    others = [k for k, line in enumerate(lines) if line and line[:2] != "a "]
+    is_arc = np.fromiter(map(bool, lines), bool, len(lines))
     records: dict[str, list[int]] = {"p": [], "n": []}
     for k in others:
         letter = (lines[k].split(None, 1) or ["c"])[0].lower()
@@ -108,25 +109,25 @@ def _problem_line(lines: list[str], found: list[int], arcs: int, nodes: int) -> 
 
 def _columns(records: list[str], fields: Sequence[str], line: Line) -> list[Vector]:
     """The numbers after each record's letter, a vector for each field."""
-    if records:
-        try:  # machine integers, the usual case, at the speed of C
-            kinds = [("letter", "U1"), ("numbers", np.int64, (len(fields),))]
+    text, width = " ".join(records), len(fields) + 1
+    allowed = [{"capacity": math.inf, "lower bound": -math.inf}.get(field, 0) for field in fields]
+    if records and is_short(text, b"anAN"):
+        with suppress(ValueError):  # the slow way below names the fault
+            kinds = [("letter", "U1"), ("numbers", float, (len(fields),))]
             table = np.loadtxt(records, dtype=kinds, comments=None, ndmin=1)["numbers"]
-            return [Vector.of(column) for column in table.T]
-        except (ValueError, OverflowError):
-            pass
-    width = len(fields) + 1
+            return [Vector.of(column + 0.0, allow=a) for column, a in zip(table.T, allowed)]
     for k, record in enumerate(records):
         if len(record.split()) != width:
             form = f"{record.split()[0]}, {', '.join(fields)}"
             raise InputError(f"line {line(k)}: expected {form}; found {brief(record)}")
-    words = " ".join(records).split()
+    words = text.split()
 
-    def column(k: int, field: str) -> Vector:
-        allow = {"capacity": math.inf, "lower bound": -math.inf}.get(field, 0)
-        return parse(words[k::width], lambda j: f"line {line(j)}: the {field}", allow)
+    def column(k: int) -> Vector:
+        return parse(
+            words[k + 1 :: width], lambda j: f"line {line(j)}: the {fields[k]}", allowed[k]
+        )
 
-    return [column(k, field) for k, field in enumerate(fields, 1)]
+    return list(map(column, range(len(fields))))
 
 
 def _positions(numbers: Vector, n: int, line: Line) -> np.ndarray:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +69,7 @@ class _Reader:
         self.row_index: dict[str, int] = {}
         self.kinds: list[str] = []
         self.column_index: dict[str, int] = {}
-        self.entries: list[tuple[int, int, str, int]] = []  # row, column, number, line
+        self.entries: list[Any] = []  # row, column, number and line of each in turn
         self.sides: Entries = {}
         self.spans: Entries = {}
         self.lower: Entries = {}
@@ -135,9 +136,9 @@ class _Reader:
         if len(fields) not in (3, 5) or fields[1] not in rows or fields[-2] not in rows:
             fields = self.checked_column(fields)
         column = columns.setdefault(fields[0] or next(reversed(columns), ""), len(columns))
-        self.entries.append((rows[fields[1]], column, fields[2], self.line))
+        self.entries += rows[fields[1]], column, fields[2], self.line
         if len(fields) == 5:
-            self.entries.append((rows[fields[3]], column, fields[4], self.line))
+            self.entries += rows[fields[3]], column, fields[4], self.line
 
     def checked_column(self, fields: list[str]) -> list[str]:
         if any(field.strip("'\"").upper() == "MARKER" for field in fields[1:]):
@@ -224,7 +225,7 @@ class _Reader:
         return program
 
     def coefficients(self, goal: int) -> tuple[Vector, Matrix]:
-        rows, columns, words, lines = zip(*self.entries) if self.entries else ((),) * 4
+        rows, columns, words, lines = (self.entries[k::4] for k in range(4))
         data = parse(words, lambda k: f"line {lines[k]}: the coefficient")
         row, column = np.array(rows, dtype=np.int64), np.array(columns, dtype=np.int64)
         m, n = len(self.kinds), len(self.column_index)

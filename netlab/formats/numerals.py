@@ -1,6 +1,7 @@
 """Whole columns of numbers, from text and to text, exactly."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -14,7 +15,10 @@ Place = Callable[[int], str]
 
 
 def parse(words: Sequence[str], place: Place, allow: float | None = 0) -> Vector:
-    """Read each distinct word once. ``place`` and ``allow`` are as in ``Vector.of``."""
+    """Read numbers from text. ``place`` and ``allow`` are as in ``Vector.of``."""
+    if is_short(" ".join(words)):
+        with suppress(ValueError):
+            return Vector.of(np.fromiter(map(float, words), float, len(words)) + 0.0, place, allow)
     position = {word: k for k, word in enumerate(dict.fromkeys(words))}
     floats, extra = [], []
     for word in position:
@@ -29,6 +33,15 @@ def parse(words: Sequence[str], place: Place, allow: float | None = 0) -> Vector
         extra.append(exact)
     index = np.fromiter(map(position.__getitem__, words), np.int64, len(words))
     return Vector.of(Vector(np.array(floats) + 0.0, objects(extra)).take(index), place, allow)
+
+
+def is_short(text: str, letters: bytes = b"") -> bool:
+    """Whether each word is "inf" or has at most 15 digits and no exponent, so fits a float."""
+    data = text.encode("ascii", "replace")
+    if data.translate(None, b"0123456789.+- \tinf" + letters):
+        return False
+    blanks = np.flatnonzero(np.frombuffer(data, np.uint8) <= ord(" "))
+    return bool(np.diff(blanks, prepend=-1, append=len(data)).max() <= 16)
 
 
 def _plain(word: str) -> float | None:

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice, zip_longest
+from itertools import islice
 from typing import Any
 
 from ..core.errors import InputError, brief
@@ -39,7 +39,7 @@ class Table:
     name: str
     separator: str
     headings: list[str]
-    columns: list[Sequence[str]]
+    columns: list[list[str]]
     lines: list[int]
 
     @classmethod
@@ -51,20 +51,25 @@ class Table:
             first = brief(text.lstrip().partition("\n")[0])
             raise InputError(f"{name}: no header has the columns {wanted}; it begins with {first}")
         start, separator = found
-        lines, (header, *rows) = zip(*_rows(name, text, start, separator))
-        lines, width = lines[1:], len(header)
-        for row, line in zip(rows, lines):
-            if len(row) > width and "".join(row[width:]).strip():
-                raise InputError(
-                    f"{name}: line {line} has {len(row)} cells, but the header has {width}; a cell"
-                    f" that holds {separator!r} needs quotation marks"
-                )
-        filled = max(k for k, heading in enumerate(header, 1) if heading.strip())
-        if short := next((line for row, line in zip(rows, lines) if len(row) < filled), 0):
+        rows = _rows(name, text, start, separator)
+        headings = [heading.strip() for heading in next(rows)[1]]
+        width, named = len(headings), max(k for k, heading in enumerate(headings, 1) if heading)
+        cells, lines, short = [], [], 0
+        for line, row in rows:
+            if len(row) != width:
+                if "".join(row[width:]).strip():
+                    raise InputError(
+                        f"{name}: line {line} has {len(row)} cells, but the header has {width}; a"
+                        f" cell that holds {separator!r} needs quotation marks"
+                    )
+                short = short or line * (len(row) < named)
+                row = (row + [""] * width)[:width]
+            cells += row
+            lines.append(line)
+        if short:
             warn(f"{name}: line {short} has fewer cells than the header; the rest count as empty")
-        cells = islice(zip_longest(header, *rows, fillvalue=""), width)
-        columns = [list(map(str.strip, column)) for column in cells]
-        return cls(name, separator, [c[0] for c in columns], [c[1:] for c in columns], list(lines))
+        columns = [list(map(str.strip, cells[k::width])) for k in range(width)]
+        return cls(name, separator, headings, columns, lines)
 
     def drop(self, rows: Collection[int], reason: str) -> None:
         for row in sorted(rows):
@@ -101,9 +106,9 @@ def _rows(name: str, text: str, start: int, separator: str) -> Iterator[tuple[in
     header, line = None, start + 1
     try:
         for row in reader:
-            if reader.line_num + start > line and header:
+            if reader.line_num + start > line:
                 swallowed = (part for cell in row for part in cell.split("\n")[1:])
-                if any(part.count(separator) >= len(header) - 1 for part in swallowed):
+                if any(part.count(separator) >= len(header or row) - 1 > 0 for part in swallowed):
                     raise csv.Error("a quotation mark is left open")
             remark = len(row) == 1 and row[0].startswith(("#", "```"))
             if "".join(row).strip() and row != header and not remark:
@@ -133,7 +138,10 @@ def decimal_mark(table: Table, columns: Iterable[int]) -> str:
     """The mark that these columns show, or else the usual one unless that leaves a doubt."""
     only: dict[str, str] = {}
     doubtful = ""
-    for k in columns:
+    texts = {k: "".join(table.columns[k]) for k in columns}
+    if all(("." if table.usual_mark == "," else ",") not in text for text in texts.values()):
+        return table.usual_mark
+    for k in texts:
         for cell in dict.fromkeys(table.columns[k]):
             if "." not in cell and "," not in cell:
                 continue

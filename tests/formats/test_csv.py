@@ -110,6 +110,7 @@ def test_likely_slips_are_reported(network):
         (ARCS.replace("4000", "-1"), NODES, "line 3: the capacity -1 is below"),
         (ARCS.replace("Le Mans", ""), NODES, "line 3: to is empty"),
         (ARCS.replace("Zürich", '"Zürich'), NODES, "line 2: a quotation mark is left open"),
+        (ARCS.replace("gain", '"gain'), NODES, "line 1: a quotation mark is left open"),
         (ARCS.replace("gain", "weight"), NODES, "'cost' and 'weight' both mean weight"),
         (ARCS.replace("capacity", "capacity:oil"), NODES, "cannot be by commodity"),
         (ARCS.replace("from", "whence"), NODES, "no header has the columns tail"),
