@@ -149,15 +149,16 @@ def scaling() -> str:
         print(x, done, file=sys.stderr)
         return {"x": x} | {name: float(f"{timing.seconds:.3g}") for name, timing in done.items()}
 
-    sizes = {w.pure: 16384, w.gains: 16384, w.side: 8192, w.commodities: 4096, w.synthesis: 4096}
+    sizes = {w.pure: 16384, w.gains: 16384, w.side: 16384, w.commodities: 4096, w.synthesis: 4096}
     by_size = {
         family.__name__: [
-            point(n, family(n), family is w.pure) for n in (most >> k for k in (8, 6, 4, 2, 0))
+            point(most >> k, family(most >> k), family is w.pure) for k in (6, 4, 2, 0)
         ]
         for family, most in sizes.items()
     }
     by_rows = {
-        "1024 nodes": [point(rows, w.side(1024, rows=rows)) for rows in (1, 4, 16, 64, 256, 1024)]
+        f"{nodes} nodes": [point(rows, w.side(nodes, rows=rows)) for rows in counts]
+        for nodes, counts in ((256, (1, 16, 64, 256, 1024, 4096)), (1024, (1, 16, 64, 256, 1024)))
     }
     results = {"version": 1, "machine": machine(), "nodes": by_size, "side rows": by_rows}
     (ROOT / "notebooks" / "scaling.json").write_text(json.dumps(results, indent=1) + "\n")

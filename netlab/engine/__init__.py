@@ -57,11 +57,11 @@ def solve(
         try:
             answer = run(guess.basis, careful)
         except SolverError:  # it lost its way
-            continue
+            break
         guess = replace(answer, iterations=guess.iterations + answer.iterations)
-        if guess.status == "stopped":
+        if guess.status == "stopped" and not guess.detail:
             return _stopped(problem, guess, exact)
-        if not guess.exact and _amplified(lp, guess):
+        if guess.status == "stopped" or (not guess.exact and _amplified(lp, guess)):
             break
         if guess.exact == exact and (checked := certified(problem, guess)).report:
             return checked
@@ -81,10 +81,7 @@ def _by_highs(lp: LinearProgram, clock: Clock, options: Mapping[str, Any]) -> So
 
     def run(start: Basis | None, careful: bool) -> Solution:
         chosen = {**options, **highs.CAREFUL} if careful else options
-        answer = highs.solve(lp, start=start, clock=clock, options=chosen)
-        if answer.detail:
-            raise SolverError(f"HiGHS gave up: {answer.detail}")
-        return answer
+        return highs.solve(lp, start=start, clock=clock, options=chosen)
 
     return run
 

@@ -21,9 +21,10 @@ def seeds(kind, count=COUNT):
     return range(KINDS.index(kind), count, len(KINDS))
 
 
-def same(solution, status, objective):
+def same(solution, status, objective, tolerance=1e-6):
     return solution.status == status and (
-        status != "optimal" or solution.objective == pytest.approx(float(objective), 1e-6, 1e-6)
+        status != "optimal"
+        or solution.objective == pytest.approx(float(objective), tolerance, tolerance)
     )
 
 
@@ -49,7 +50,10 @@ def test_seeded_instances_agree(kind):
             agrees = False
         if not agrees:
             proven = nl.solve(problem, "highs")
-            assert same(solution, proven.status, proven.objective), seed
+            assert nl.solve(problem, "network").objective == proven.objective, seed
+            # A cycle's gain may be 1 - 1e-12, which leaves floats four good digits.
+            tolerance = 1e-4 if kind == "nearly unit" else 1e-6
+            assert same(solution, proven.status, proven.objective, tolerance), seed
         statuses.add(solution.status)
         lifted += [seed] if solution.message else []
     assert statuses >= {"optimal", "infeasible"}
