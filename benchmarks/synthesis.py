@@ -1,6 +1,8 @@
 """The exact method of generalized potentials beside HiGHS in floats, in CPU seconds.
 
 python -m benchmarks.synthesis [--nodes 500] [--arcs 3000] [--seeds 3] [--rule block]
+
+The target is 10 s for 500 nodes and 3,000 arcs. The table goes into docs/synthesis.md.
 """
 
 import argparse
@@ -13,9 +15,8 @@ from scipy.optimize import linprog
 
 import netlab as nl
 
+from .report import ROOT, machine, publish, table
 from .workloads import Arcs, grid_arcs, random_arcs, road_arcs
-
-TARGET = 10.0  # seconds, for 500 nodes and 3,000 arcs
 
 
 def problems(nodes: int, arcs: int, seed: int) -> Iterator[tuple[str, nl.SynthesisProblem]]:
@@ -47,8 +48,7 @@ def main() -> None:
     for name, default in ("nodes", 500), ("arcs", 3000), ("seeds", 3), ("rule", "block"):
         parser.add_argument(f"--{name}", type=type(default), default=default)
     options = parser.parse_args()
-    print(f"{'network':20} {'nodes':>6} {'arcs':>6} {'steps':>6} {'exact':>7} {'HiGHS':>7} ratio")
-    slowest = 0.0
+    runs: dict[str, list[tuple[float, ...]]] = {}
     for seed in range(options.seeds):
         for name, problem in problems(options.nodes, options.arcs, seed):
             arguments = problem.to_lp().to_scipy()
@@ -59,10 +59,15 @@ def main() -> None:
             ours, theirs = between - began, time.process_time() - between
             if not math.isclose(solution.objective, peer.fun, rel_tol=1e-7):
                 raise SystemExit(f"{name}: {float(solution.objective)}, but HiGHS has {peer.fun}")
-            slowest = max(slowest, ours)
-            sizes = f"{len(problem.nodes):6} {len(problem.a):6} {solution.iterations:6}"
-            print(f"{name:20} {sizes} {ours:7.3f} {theirs:7.3f} {ours / theirs:5.1f}")
-    print(f"slowest {slowest:.2f} s; the target at 500 nodes and 3,000 arcs is {TARGET:g} s")
+            sizes = len(problem.nodes), len(problem.a), solution.iterations
+            runs.setdefault(name, []).append((ours, theirs, *sizes))
+    rows = [
+        [name, *sizes, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}"]
+        for name, (ours, theirs, *sizes) in ((name, max(seeds)) for name, seeds in runs.items())
+    ]
+    header = ["Network", "Nodes", "Arcs", "Steps", "Exact (s)", "HiGHS (s)", "Ratio"]
+    note = f'The slowest of {options.seeds} seeds, with `rule="{options.rule}"`. {machine()}.'
+    publish("synthesis", f"{table(header, rows)}\n\n{note}", ROOT / "docs" / "synthesis.md")
 
 
 if __name__ == "__main__":

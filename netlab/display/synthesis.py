@@ -11,7 +11,7 @@ from .captions import short
 from .network import draw
 from .views import Picture, View, column, figure, row, table, text
 
-_DRAWN = 40
+_NODES, _ARCS = 12, 24  # the most that half a page can show with every label
 _PANEL = (4.9, 3.4)
 
 Mark = tuple[str, Collection[Hashable]]
@@ -36,6 +36,21 @@ def one_source(problem: SynthesisProblem) -> SynthesisProblem:
     return SynthesisProblem(nodes, *ends, demand=demand, source=source, **data)
 
 
+def _fits(problem: SynthesisProblem) -> bool:
+    return len(problem.nodes) <= _NODES and len(problem.arcs) <= _ARCS
+
+
+def _ring(record: Step, root: Hashable) -> SynthesisProblem:
+    """A step's cycle alone, to be drawn: I0 at the top, and the walk down the left and up the right."""
+    signs, count = list(record.cycle.values()), len(record.cycle)
+    starts = (record.problem.ends[arc][sign < 0] for arc, sign in record.cycle.items())
+    nodes = [root if node is None else node for node in starts]
+    tail, head = zip(*((k, (k + 1) % count)[::sign] for k, sign in enumerate(signs)))
+    sides = [0, *(np.sign(2 * k - count) for k in range(1, count))]
+    positions = {node: (1.2 * sides[k], -min(k, count - k)) for k, node in enumerate(nodes)}
+    return SynthesisProblem(nodes, tail, head, source=nodes[0], positions=positions)
+
+
 def panels(count: int, about: str, size: tuple[float, float] = _PANEL) -> tuple[Picture, Any]:
     """A row of axes with no margins, for drawings side by side."""
     margins = {"left": 0, "right": 1, "bottom": 0, "top": 1, "wspace": 0}
@@ -57,28 +72,38 @@ def draw_plan(
     green: Mark = (" ", ()),
     purple: Mark = ("  ", ()),
     nodes: Mapping[str, Iterable[Hashable]] | None = None,
+    resource: bool = False,
+    around: Step | None = None,
     **options: Any,
 ) -> Picture:
-    """The tree, each flow against its b, and λ.
+    """The tree, each flow against its b, λ and, if asked for, the resource.
 
-    Each colour is a pair (legend entry, arcs), and ``nodes`` is ``{legend entry: nodes}``. Other
-    options go to ``draw``.
+    Each colour is a pair (legend entry, arcs), and ``nodes`` is ``{legend entry: nodes}``. With
+    ``around``, only that step's cycle is drawn. Other options go to ``draw``.
     """
     problem, shown = state.problem, one_source(state.problem)
-    edge, marked = dict(zip(problem.arcs, shown.edges)), {*red[1], *green[1], *purple[1]}
+    root, marked = shown.source, {*red[1], *green[1], *purple[1]}
+    shown = _ring(around, root) if around else shown
+    edge = dict(zip(around.cycle if around else problem.arcs, shown.edges))
     green = green[0], [arc for arc in green[1] if arc not in red[1]]
     outside = [arc for arc in state.theta_arcs if arc not in {*state.tree, *marked}]
     groups = dict([("tree", state.tree), red, green, ("θ-arc", outside), purple])
 
-    def place(node: Hashable) -> Hashable:
-        return shown.source if node is None else node
+    place = {i: root if i is None else i for i in state.lam}
+    place = {i: node for i, node in place.items() if node in shown.node_index}
 
+    labels: dict[Hashable, str] = {edge[arc]: _arc_class(state, arc) for arc in edge}
+    for arc in edge if resource else ():
+        if (x := state.x[arc]) or (state.y[arc] > state.b[arc]):
+            labels[edge[arc]] += f"\nx = {short(x)}"
     return draw(
         shown,
-        labels={edge[arc]: _arc_class(state, arc) for arc in problem.arcs},
-        node_labels={place(i): f"λ = {short(lam)}" for i, lam in state.lam.items()},
-        highlight={name: [edge[arc] for arc in arcs] for name, arcs in groups.items()},
-        highlight_nodes={name: list(map(place, group)) for name, group in (nodes or {}).items()},
+        labels=labels,
+        node_labels={node: f"λ = {short(state.lam[i])}" for i, node in place.items()},
+        highlight={name: [edge[j] for j in arcs if j in edge] for name, arcs in groups.items()},
+        highlight_nodes={
+            name: [place[i] for i in group if i in place] for name, group in (nodes or {}).items()
+        },
         **options,
     )
 
@@ -102,7 +127,7 @@ def arc_table(state: Plan) -> View:
 
 
 def plan(state: Plan) -> View:
-    if len(state.lam) > _DRAWN:
+    if not _fits(state.problem):
         return column(text(repr(state)[1:-1]), arc_table(state))
     red = ("may enter", state.violations)
     size = (5.0, 3.6) if 4 < len(state.lam) <= 8 else None
@@ -129,9 +154,14 @@ def cycle_table(record: Step) -> View:
 
 
 def draw_step(record: Step) -> Picture:
-    """The cycle and I0 in the old tree, and the re-hung subtree in the new one."""
-    before, after, count = record.before, record.after, len(record.before.lam)
+    """The cycle and I0 in the old tree, and the re-hung subtree in the new one.
+
+    Of a larger network, only the cycle is drawn.
+    """
+    before, after, around = record.before, record.after, None if _fits(record.problem) else record
+    count = len(before.lam)
     size = (4.7, 2.7) if count <= 4 else _PANEL if count <= 8 else (5.2, 4.6)
+    size = (4.9, 1.9 + 0.8 * (len(record.cycle) // 2)) if around else size
     picture, (left, right) = panels(2, "the tree before and after the step", size)
     draw_plan(
         before,
@@ -139,6 +169,7 @@ def draw_step(record: Step) -> Picture:
         green=("cycle", record.cycle),
         nodes={"I₀": [record.I0]},
         title=f"before: cost {short(before.cost)}",
+        around=around,
         ax=left,
     )
     draw_plan(
@@ -146,27 +177,30 @@ def draw_step(record: Step) -> Picture:
         purple=("j₁", [record.j1] if record.j1 is not None else []),
         nodes={"": [], "re-hung": record.rehung},
         title=f"after: cost {short(after.cost)}",
+        around=around,
         ax=right,
     )
     return picture
 
 
 def step(record: Step) -> View:
-    picture = draw_step(record) if len(record.before.lam) <= _DRAWN else None
-    return column(text(repr(record)[7:-1], strong=True), picture, cycle_table(record))
+    picture = draw_step(record) if len(record.cycle) <= _NODES + 1 else None
+    return column(
+        text(repr(record)[7:-1].replace("= -", "= −"), strong=True), picture, cycle_table(record)
+    )
 
 
 def compare(printed: Step, corrected: Step) -> View:
     """Two steps from one plan: the plans that they reach, and the claims that they break."""
-    picture, axes = panels(3, "one step by a printed rule and by the corrected rule", (3.3, 2.5))
-    draw_plan(printed.before, red=("j₀", [printed.j0]), title="before", ax=axes[0])
+    size = (3.3, 2.9 if len(printed.before.lam) > 2 else 1.9)
+    picture, axes = panels(3, "one step by a printed rule and by the corrected rule", size)
+    draw_plan(printed.before, red=("j₀", [printed.j0]), title="before", resource=True, ax=axes[0])
     lines, name = [], printed.problem.name_of
     for ax, title, record in zip(axes[1:], ("as printed", "corrected"), (printed, corrected)):
         left = [] if record.j1 is None else [record.j1]
-        draw_plan(record.after, purple=("j₁", left), title=title, ax=ax)
-        spent = ", ".join(f"{short(x)} on {name(arc)}" for arc, x in record.after.x.items() if x)
+        draw_plan(record.after, purple=("j₁", left), title=title, resource=True, ax=ax)
         broken = next((claim for claim in claims.about(record) if not claim), None)
         verdict = "none" if broken is None else f"{broken.name}: {broken.failures[0]}"
-        lines.append([record.E, record.Y, "".join(map(name, left)) or "none", spent, verdict])
-    header = ["E", "Y", "j₁", "new resource x", "first claim broken"]
+        lines.append([record.E, record.Y, "".join(map(name, left)) or "none", verdict])
+    header = ["E", "Y", "j₁", "first claim broken"]
     return column(picture, table(lines, header, index=["as printed", "corrected"]))

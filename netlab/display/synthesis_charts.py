@@ -9,7 +9,7 @@ from ..core.errors import InputError
 from ..core.numbers import to_fraction
 from ..core.solution import Solution
 from ..core.synthesis import SynthesisProblem
-from ..papers.synthesis import Curve, Plan, Step, scaled, solve
+from ..papers.synthesis import Curve, Plan, Step, delta, scaled, solve
 from . import layout
 from .captions import short
 from .views import COLORS, Picture, figure
@@ -20,6 +20,12 @@ _RED, _BLUE, _GREY, _INK = (COLORS[name] for name in ("red", "blue", "grey", "in
 def _note(ax: Any, words: str, place: Any, offset: tuple[float, float], **style: Any) -> None:
     style = {"size": 9, "color": _INK, "parse_math": False} | style
     ax.annotate(words, tuple(map(float, place)), offset, textcoords="offset points", **style)
+
+
+def _rounded(value: Any) -> str:
+    """A simple fraction as it is, and any other to three digits."""
+    simple = getattr(value, "denominator", 100) <= 10
+    return short(value) if simple else f"{float(value):.3g}"
 
 
 def arc_diagram() -> Picture:
@@ -140,14 +146,16 @@ def _paint_map(ax: Any, problem: SynthesisProblem, best: Solution | None, outlin
     style = {"ha": "center", "va": "center", "size": 7.5, "parse_math": False, "zorder": 4}
     paper = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": _RED, "lw": 0.6}
     for j in grown.tolist():
-        words = f"+{short(added[j])}"
+        words = f"+{_rounded(added[j])}"
         place = labeller.on_arc(j, layout.extent(words, 8), False)
         ax.text(*place, words, color=_RED, bbox=paper, **style)
+    beside = list(problem.read_potentials(best.duals).values() if best else problem.demand)
+    dearest = 1 / (2 * delta(problem))  # a higher λ rests on δ: no more can reach that node
     for i, node in enumerate(problem.nodes):
-        words = f"{node} {short(best.potentials[node] if best else problem.demand[i])}"  # type: ignore[index]
+        words = f"{node} {'∞' if best and beside[i] > dearest else _rounded(beside[i])}"
         if node in makers:
             output, more = makers[node]
-            words += f"\nmakes {short(output)}" + f" + {short(more)}" * bool(more)
+            words += f"\nmakes {short(output)}" + f" + {_rounded(more)}" * bool(more)
         place = labeller.by_node(i, layout.extent(words, 7.5))
         ax.text(*place, words, color=_INK, bbox=paper | {"lw": 0, "alpha": 0.7}, **style)
 
@@ -155,7 +163,8 @@ def _paint_map(ax: Any, problem: SynthesisProblem, best: Solution | None, outlin
 def network_map(shown: SynthesisProblem | Solution, outline: Any = ()) -> Picture:
     """A problem with each node's demand, or a solution with each node's λ and what it builds.
 
-    A link is as wide as its capacity: black if it cannot grow, and red if it has grown.
+    A link is as wide as its capacity: black if it cannot grow, and red if it has grown. Awkward
+    fractions are rounded.
     """
     if isinstance(shown, Solution) and shown.status != "optimal":
         raise InputError(f"a map needs an optimal solution, but this one is {shown.status}")
@@ -174,7 +183,8 @@ def investment(F: Curve, scale: Any, outline: Any = ()) -> Picture:
     best = solve(scaled(F.problem, scale))
     if best.cut:
         raise InputError(f"at scale {short(scale)} no budget is enough: {best.cut}")
-    title = f"Scale {short(scale)} needs resource {short(best.objective)}; λ beside each name"
+    near = f" ≈ {float(scale):.3g}" * (scale.denominator > 10)
+    title = f"Scale {short(scale)}{near} needs resource {short(best.objective)}; λ beside each name"
     picture, ax = figure(9.6, 5.7, about=f"map. {title}", layout=None)
     ax.set_position((0, 0.5 / 5.7, 1, 5.2 / 5.7))
     _paint_map(ax, best.problem, best, outline)

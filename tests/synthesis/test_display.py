@@ -43,3 +43,16 @@ def test_the_charts_plot_the_run_and_the_curve(example, steps):
     costs = charts.progress(steps).figure.axes[0].lines[-1].get_ydata()
     assert list(costs) == [7.75, 5.5, 3.75, 3, 2, 2, 2]
     assert "7/11" in words(charts.curve(synthesis.curve(example)))
+
+
+def test_the_map_gives_no_price_where_no_more_can_arrive():
+    F = synthesis.curve(nl.SynthesisProblem.from_networkx(synthesis.examples.backbone()))
+    assert [word for word in words(charts.investment(F, F.limit)) if "∞" in word] == ["Miami ∞"]
+
+
+def test_a_step_in_a_larger_network_shows_its_cycle_alone():
+    problem = nl.SynthesisProblem.from_networkx(synthesis.examples.backbone())
+    run = nl.solve(problem, method="potentials", trace=True)
+    step = next(step for step in run.steps if step.I0 is None)
+    on_cycle = {node or "root" for arc in step.cycle for node in problem.ends[arc]}
+    assert set(words(show.draw_step(step))) & {"root", *problem.nodes} == on_cycle

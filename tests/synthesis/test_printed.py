@@ -8,6 +8,7 @@ import pytest
 import netlab as nl
 from netlab.papers import synthesis
 from netlab.papers.synthesis import claims, printed
+from netlab.papers.synthesis.steps import load
 
 
 def test_the_printed_dual_exceeds_the_primal(network):
@@ -58,6 +59,23 @@ def test_the_printed_leaving_rule_loses_invariant_2_and_then_statement_2(network
     assert "points to the root" in repr(claims.invariants(wrong.after))
     assert not claims.statement_2(synthesis.pivot(wrong.after, (1, 2, 1)))
     assert all(claims.about(synthesis.pivot(plan, (0, 2))))
+
+
+def test_without_its_balance_row_a_producer_makes_everything_for_free(network):
+    problem = network([(0, 1, 1, 0), (1, 2, 1, 1)], {2: 1})
+    lp = problem.to_lp()
+    unbalanced = lp.replace(
+        row_lower=[None, *lp.row_lower[1:]], row_upper=[None, *lp.row_upper[1:]]
+    )
+    assert (nl.solve(unbalanced).objective, nl.solve(problem).objective) == (0, 1)
+
+
+def test_the_slips_in_the_proofs_of_statement_2_and_theorem_2(network):
+    plan = synthesis.first_plan(network([(0, 1, 1, 0), (0, 1, 1, 1)], {1: 2}))
+    assert (0, 1, 1) in plan.violations and plan.g[0, 1, 1] == 1 / plan.a[0, 1, 1]
+    problem = network([(0, 1, 0, 5), (1, 2, 0, 0), (0, 2, 1, 0)], {2: 1})
+    tree = load(synthesis.first_plan(problem))
+    assert [tree.rate(j, 1)[0] for j in (0, 1)] == [0, 2] and tree.delta == Fraction(1, 2)
 
 
 def test_an_unknown_printed_rule_is_refused(steps):

@@ -35,7 +35,7 @@ class Claim:
 
     def __repr__(self) -> str:
         verdict = "true" if self.applies else "does not apply"
-        return f"{self.name}: " + (f"FALSE ({'; '.join(self.failures)})" if not self else verdict)
+        return f"{self.name}: " + (f"FALSE, as {'; '.join(self.failures)}" if not self else verdict)
 
 
 def _claim(name: str, failures: Iterable[Any], applies: bool = True) -> Claim:

@@ -22,8 +22,8 @@ Los_Angeles Phoenix 10; Phoenix El_Paso 10; El_Paso Albuquerque 5; Albuquerque D
 Salt_Lake Denver 10 fixed; Denver Kansas_City 10; Denver Minneapolis 5; El_Paso Dallas 15;
 Dallas Houston 15; Dallas Kansas_City 15; Dallas Nashville 5; Houston New_Orleans 10;
 Kansas_City St_Louis 10; Kansas_City Minneapolis 5; Minneapolis Chicago 5; St_Louis Chicago 10;
-St_Louis Nashville 5; Nashville Atlanta 10; New_Orleans Atlanta 5; New_Orleans Miami 8 fixed;
-Atlanta Miami 12 fixed; Atlanta Washington 15; Chicago Cleveland 10; Nashville Cleveland 5;
+St_Louis Nashville 5; Nashville Atlanta 10; New_Orleans Atlanta 5;
+Atlanta Miami 20 fixed; Atlanta Washington 15; Chicago Cleveland 10; Nashville Cleveland 5;
 Cleveland Washington 15; Cleveland Boston 5; Washington New_York 20; New_York Boston 5"""
 
 # output today, and the cost of a unit more

@@ -33,10 +33,20 @@ class Values(Mapping[Any, Any]):
         return len(self._items)
 
     def __or__(self, changes: Mapping[Any, Any]) -> "Values":
-        return Values({**self._items, **changes})
+        return Values({**self, **changes})
 
     def __repr__(self) -> str:
         return "{" + ", ".join(f"{k!r}: {to_short_text(v)}" for k, v in self.items()) + "}"
+
+
+class _Frozen(Values):
+    """A working list as it stood, read through an index. This keeps a long trace small."""
+
+    def __init__(self, index: dict[Hashable, int], numbers: list[Any]) -> None:
+        self._items, self._numbers = index, tuple(numbers)
+
+    def __getitem__(self, key: Any) -> Any:
+        return from_fmpq(self._numbers[self._items[key]])
 
 
 @dataclass(frozen=True, repr=False)
@@ -185,9 +195,9 @@ def _node(problem: SynthesisProblem, i: int) -> Hashable:
 
 def snapshot(tree: Tree) -> Plan:
     problem = tree.problem
-    x, y, mu = (_by_arc(problem, enumerate(values)) for values in (tree.x, tree.y, tree.mu))
+    x, y, mu = (_Frozen(problem.arc_index, values) for values in (tree.x, tree.y, tree.mu))
     arcs = tuple(problem.arcs[j] for j in sorted(tree.up.values()))
-    lam = Values((_node(problem, i), from_fmpq(tree.lam[i])) for i in sorted(tree.children))
+    lam = _Frozen({_node(problem, i): i for i in sorted(tree.children)}, tree.lam)
     return Plan(problem, x, y, arcs, lam, mu, tree.delta)
 
 
