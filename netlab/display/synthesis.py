@@ -41,7 +41,7 @@ def _fits(problem: SynthesisProblem) -> bool:
 
 
 def _ring(record: Step, root: Hashable) -> SynthesisProblem:
-    """A step's cycle alone, to be drawn: I0 at the top, and the walk down the left and up the right."""
+    """A step's cycle alone: I0 at the top, and the walk down the left and up the right."""
     signs, count = list(record.cycle.values()), len(record.cycle)
     starts = (record.problem.ends[arc][sign < 0] for arc, sign in record.cycle.items())
     nodes = [root if node is None else node for node in starts]
