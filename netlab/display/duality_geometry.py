@@ -47,7 +47,7 @@ def region(
     box = _window(lp, [*corners, *path], inches(ax), room) if window is None else window
     box = [to_fraction(limit, "window") for limit in box]
     sheet = Sheet(ax, box, [subscripted(name) for name in lp.names], title)
-    frame = [(box[i], box[j]) for i, j in ((0, 2), (1, 2), (1, 3), (0, 3))]
+    frame: list[Point] = [(box[i], box[j]) for i, j in ((0, 2), (1, 2), (1, 3), (0, 3))]
     shape = _clipped(frame, [side for side, _, _ in _sides(lp)])
     if shape:
         ax.fill(*np.array(shape, dtype=float).T, color=_FILL, lw=0)
@@ -57,7 +57,7 @@ def region(
     if marked and not path and any(lp.c):
         best = sorted(p for p in shape if lp.value(p) == solution.objective)
         if best and best[0] != best[-1]:
-            sheet.line(best[0], best[-1], color=_RED, lw=4, zorder=4)
+            sheet.line((best[0], best[-1]), color=_RED, lw=4, zorder=4)
     for corner in corners:
         sheet.dot(corner, _INK)
     for start, end in pairwise(path):
@@ -128,7 +128,7 @@ def solid(
     for u, v in body.edges:
         hidden = not any({u, v} <= face for face in front)
         style = {"ls": (0, (4, 3)), "lw": 0.9} if hidden else {"lw": 1.5}
-        sheet.line(flat[u], flat[v], color=COLORS["blue"], **style)
+        sheet.line((flat[u], flat[v]), color=COLORS["blue"], **style)
     for u, v in pairwise(path):
         sheet.arrow(flat[u], flat[v], _RED, 2.2, gap=4)
     marked = path[-1] if path else solve(lp).x
@@ -211,11 +211,13 @@ def _boundaries(sheet: Sheet, lp: LinearProgram, frame: list[Point]) -> list[Any
     for side, words, i in _sides(lp):
         if ends := _chord(frame, side):
             color = COLORS["grey"] if i is None else _LINES[i % len(_LINES)]
-            sheet.line(*ends, color=color, lw=0.9 if i is None else 1.6)
+            sheet.line(ends, color=color, lw=0.9 if i is None else 1.6)
             outward = np.array(side[0], dtype=float) / sheet.scale
             tick = 0.045 * outward / np.hypot(*outward) / sheet.scale
             count = 2 + int(np.hypot(*np.diff(sheet.place(ends), axis=0)[0]) / 0.11)
-            feet = np.linspace(*np.array(ends, dtype=float), count)
+            feet = np.linspace(
+                np.array(ends[0], dtype=float), np.array(ends[1], dtype=float), count
+            )
             strokes = np.stack([feet, feet + tick, feet * np.nan], axis=1).reshape(-1, 2)
             sheet.ax.plot(*strokes.T, color=color, lw=0.6)
             sheet.ink.append(sheet.place(feet + tick))
@@ -231,9 +233,9 @@ def _levels(sheet: Sheet, lp: LinearProgram, frame: list[Point], marked: Point |
     for k in range(-7, 8):
         if ends := _chord(frame, (c, through + k * (high - low) / 7)):
             if k == 0 and marked is not None:
-                sheet.line(*ends, color=_RED, lw=1.1, ls="--", zorder=1.5)
+                sheet.line(ends, color=_RED, lw=1.1, ls="--", zorder=1.5)
             else:
-                sheet.line(*ends, avoid=False, color="#A8A8A8", lw=0.8, ls=":", zorder=1)
+                sheet.line(ends, color="#A8A8A8", lw=0.8, ls=":", zorder=1)
 
 
 def _pointer(sheet: Sheet, at: Any, way: Any, length: float, color: str) -> np.ndarray:
@@ -249,7 +251,7 @@ def _pointer(sheet: Sheet, at: Any, way: Any, length: float, color: str) -> np.n
 
 def _normals(sheet: Sheet, lp: LinearProgram, at: Point, cone: bool) -> list[Any]:
     """Draw the direction of improvement, and perhaps the cone of normals. Return their labels."""
-    if not any(lp.c) or not np.isclose(*sheet.scale, rtol=0.02):  # right angles would not show
+    if not any(lp.c) or np.ptp(sheet.scale) > 0.02 * sheet.scale[0]:  # right angles would not show
         return []
     name = "c" if lp.maximize else "−b" if lp.names[0] == "y1" else "−c"
     labels = [(name, _pointer(sheet, at, -lp.sign * lp.c.floats, 0.5 + 0.3 * cone, _RED), _RED)]

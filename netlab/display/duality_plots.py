@@ -43,10 +43,11 @@ class Sheet:
     def place(self, points: Any) -> np.ndarray:
         return (np.array(points, dtype=float) - self.low) * self.scale
 
-    def line(self, start: Any, end: Any, avoid: bool = True, **style: Any) -> None:
-        self.ax.plot(*np.array([start, end], dtype=float).T, **style)
-        if avoid:
-            self._remember(start, end)
+    def line(self, ends: Any, **style: Any) -> None:
+        """Draw a segment. Labels keep off it, unless it is dotted."""
+        self.ax.plot(*np.array(ends, dtype=float).T, **style)
+        if style.get("ls") != ":":
+            self._remember(*ends)
 
     def arrow(self, start: Any, end: Any, color: str, width: float = 1.6, gap: float = 0) -> None:
         style = {"arrowstyle": "-|>", "color": color, "lw": width, "shrinkA": 0, "shrinkB": gap}
@@ -61,7 +62,7 @@ class Sheet:
 
     def label(self, words: str, at: Any, color: str = COLORS["ink"]) -> None:
         """Write beside a point."""
-        reach = _half_size(words) + np.array([[0.05], [0.08], [0.12], [0.18]])
+        reach = _half_size(words) + np.array([[0.05], [0.08], [0.13]])
         spots = self.place(at) + (reach[:, None] * _COMPASS).reshape(-1, 2)
         self._write(words, spots, _LEVEL, color)
 
@@ -150,11 +151,11 @@ def curve(
             style = {"ha": "center", "va": "center", "color": COLORS["grey"], "rotation": 90}
             ax.text(float(a + b) / 2, float(sum(window[2:])) / 2, why, fontsize=9, **style)
     for start, end, _ in segments:
-        sheet.line(start, end, color=COLORS["blue"], lw=2.2)
+        sheet.line((start, end), color=COLORS["blue"], lw=2.2)
     if at is not None and not isinstance(height := values(at - origin), float):
         for slope in tangents:
             line = [(t, height + slope * (t - at)) for t in (left, right)]
-            sheet.line(*line, color=COLORS["red"], lw=0.9, ls="--", zorder=1)
+            sheet.line(line, color=COLORS["red"], lw=0.9, ls="--", zorder=1)
         sheet.dot((at, height), COLORS["red"], 7)
     corners = [(t, values(t - origin)) for t in breaks if left <= t <= right]
     legible = len(corners) <= 6 and all(len(point(corner)) <= 20 for corner in corners)

@@ -23,7 +23,7 @@ def greatest_improvement(tableau: Tableau) -> Pivot:
 
     Where none improves it at all, the tie makes this Bland's rule, so it never cycles.
     """
-    return max(tableau.pivots(), key=lambda pivot: abs(pivot.change))
+    return max(tableau.pivots(), key=lambda pivot: max(pivot.change, -pivot.change))
 
 
 def bland(tableau: Tableau) -> Pivot:
