@@ -2,7 +2,7 @@
 
 The folder holds ``netlib/`` and ``infeasible/`` with gzipped MPS files, and ``expected.json``,
 which maps each file's path to its ``status`` and, if one is published, its ``objective``. Both
-solvers read the same uncompressed file. Times are CPU seconds, from the file to the verified answer.
+solvers read the same uncompressed file. Times are CPU seconds, from file to verified answer.
 """
 
 import argparse
@@ -49,7 +49,7 @@ class Race:
 
 
 class Bench:
-    def __init__(self, data: Path, scratch: Path, limit: float, pattern: str) -> None:
+    def __init__(self, data: Path, scratch: Path, limit: int, pattern: str) -> None:
         self.data, self.scratch, self.limit, self.pattern = data, scratch, limit, pattern
         self.expected = json.loads((data / "expected.json").read_text())
         self.faults: list[str] = []
@@ -133,8 +133,9 @@ class Bench:
         peer, why, status, value = self._esolver(path)
         if peer is not None and solution.status not in (status, "stopped"):
             self.faults.append(f"{name}: {solution}, but QSopt_ex says {status}")
-        elif value is not None and solution.status == "optimal":
-            if value != solution.objective - solution.problem.constant:  # it ignores the constant
+        if value is not None:
+            value += solution.problem.constant  # which QSopt_ex ignores
+            if solution.status == "optimal" and value != solution.objective:
                 self.faults.append(f"{name}: {solution}, QSopt_ex has {to_decimal_text(value)}")
         race = Race(name, solution, seconds, peer, why, matched)
         print(*race.cells(), sep="\t", file=sys.stderr, flush=True)
@@ -147,14 +148,11 @@ class Bench:
         answer = self.scratch / "answer.sol"
         answer.write_text("")
         before = _children()
-        try:
-            command = ["esolver", "-O", answer.name, path.name]
-            subprocess.run(command, cwd=self.scratch, capture_output=True, timeout=self.limit)
-        except subprocess.TimeoutExpired:
-            return None, "time limit", "", None
+        command = ["esolver", "-R", str(self.limit), "-O", answer.name, path.name]
+        subprocess.run(command, cwd=self.scratch, capture_output=True)
         seconds, text = _children() - before, answer.read_text()
         if not (status := re.match(r"status = (OPTIMAL|INFEASIBLE|UNBOUNDED)", text)):
-            return None, "no answer", "", None
+            return None, "time limit" if seconds > 0.9 * self.limit else "no answer", "", None
         value = re.search(r"Value = (\S+)", text)
         return seconds, "", status[1].lower(), value and to_fraction(value[1])
 
@@ -184,7 +182,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--only", nargs="+", choices=sections, default=sections)
-    parser.add_argument("--limit", type=float, default=60, help="seconds a file for each solver")
+    parser.add_argument("--limit", type=int, default=60, help="seconds a file for each solver")
     parser.add_argument("--files", default="*", help="a pattern of names; the manual is left alone")
     options = parser.parse_args()
     warnings.simplefilter("ignore", nl.InputWarning)

@@ -20,6 +20,7 @@ from .vector import objects
 
 _ROOM = 108  # bits of matrix entry and digit together, for which floats find a residual's high word
 _GUARD = 64  # spare bits that tell a true fraction from a chance fit
+_FEED = 8000  # bits that lattice reduction takes in between two looks at the clock
 
 
 class Diverged(Exception):
@@ -56,6 +57,7 @@ class Digits:
     def _factor(self) -> int:
         from scipy.sparse.linalg import splu
 
+        self.clock.check()
         self.floats = self._matrix(self.entries / self.sizes[self.row], float)
         try:
             self.lu = splu(self.floats.tocsc(), "COLAMD", 0.1)
@@ -125,7 +127,9 @@ class Digits:
         while True:
             residual, low, lead = residual * base, low << width, lead - 1
             if lead >= 0:
-                entering = (np.sign(b) * ((abs(b) >> lead * width) % base)).astype(np.int64)
+                entering = (np.sign(b) * (np.right_shift(abs(b), lead * width) % base)).astype(
+                    np.int64
+                )
                 residual, low = residual + entering, low + entering
             yield (digit := self._digit(residual / sizes, 52))
             low -= words @ digit
@@ -152,21 +156,21 @@ class Digits:
     ) -> tuple[np.ndarray, fmpz] | None:
         """Numerators and a denominator that fit the digits, with ``point`` bits after the point."""
         mixtures = digits @ np.random.default_rng(0).integers(0, 2, (digits.shape[1], 4))
-        scale = _denominator(_join(mixtures, self.width), known, point)
+        scale = _denominator(_join(mixtures, self.width), known, point, self.clock)
         if scale is None:
             return None
-        values, tops = _join(digits, self.width), []
+        tops: list[fmpz] = []
         spare = max(point - scale.bit_length() - 2 * _GUARD, 0)  # bits that rounding does not need
-        for value in values:
+        for value in _join(digits, self.width):
             self.clock.check()
             top = _nearest((value >> spare) * scale, point - spare)
             if top is None:  # the mixtures hid a factor of the denominator
-                larger = _denominator([value], scale, point)
+                larger = _denominator([value], scale, point, self.clock)
                 if larger is None:
                     return None
                 factor, scale, spare = larger // scale, larger, 0
                 tops = [earlier * factor for earlier in tops]
-                top = _nearest(value * scale, point) or 0
+                top = _nearest(value * scale, point) or fmpz(0)
             tops.append(top)
         return objects(tops), scale
 
@@ -193,15 +197,21 @@ def _nearest(value: fmpz, point: int) -> fmpz | None:
     return None if guarded % 2 ** (_GUARD // 2) else guarded >> _GUARD // 2
 
 
-def _denominator(values: list[fmpz], known: fmpz, point: int) -> fmpz | None:
+def _denominator(values: list[fmpz], known: fmpz, point: int, clock: Clock) -> fmpz | None:
     """A short multiple of ``known`` that takes each ``value / 2**point`` near to an integer."""
-    bits = point - known.bit_length()
+    bits, size = point - known.bit_length(), len(values) + 1
     if bits < 2 * _GUARD:
         return None
     parts = [(value * known >> point - bits) % 2**bits for value in values]
-    lattice = [[1, *parts]]
-    lattice += [[0, *(2**bits * (h == k) for h in range(len(parts)))] for k in range(len(parts))]
-    shortest, second = fmpz_mat(lattice).lll().tolist()[:2]
+    identity = np.eye(size, dtype=int).tolist()
+    combinations = fmpz_mat(identity)
+    for unread in reversed(range(0, bits, _FEED)):
+        clock.check()
+        lattice = [[1, *(part >> unread for part in parts)]]
+        lattice += [[entry << bits - unread for entry in line] for line in identity[1:]]
+        short, change = (combinations * fmpz_mat(lattice)).lll(True)
+        combinations = change * combinations
+    shortest, second = short.tolist()[:2]
     if max(map(abs, shortest)) << _GUARD // 2 > max(map(abs, second)) or not shortest[0]:
         return None
     return known * abs(shortest[0])

@@ -53,7 +53,8 @@ def finish(vertex: Vertex, show: Callable[[int], None] = lambda pivots: None) ->
 
 def primal_ratios(vertex: Vertex, change: Scaled) -> dict[int, fmpq]:
     """How far z can go along ``change`` before each variable that moves meets a limit."""
-    model, direction, ratios = vertex.model, signs(change.tops), {}
+    model, direction = vertex.model, signs(change.tops)
+    ratios: dict[int, fmpq] = {}
     for side, limit in (-1, model.lower), (1, model.upper):
         blocking = (direction == side) & limit.finite
         ratios |= _ratios(vertex.room(side, blocking), change, blocking, vertex)
@@ -66,7 +67,7 @@ def dual_ratios(vertex: Vertex, reduced: Scaled, change: Scaled) -> dict[int, fm
 
 
 def _ratios(room: Scaled, rate: Scaled, wanted: np.ndarray, vertex: Vertex) -> dict[int, fmpq]:
-    """The exact quotients that could be least; floats rule out those that are twice as large."""
+    """The exact quotients that could be least; floats rule out those that are clearly larger."""
     keys = np.flatnonzero(wanted)
     room, rate = Scaled(room.tops[keys], room.scale), Scaled(rate.tops[keys], rate.scale)
     sizes, ratios = room.logs - rate.logs, {}
@@ -102,7 +103,7 @@ def _shifted(vertex: Vertex) -> Scaled:
     model = vertex.model
     cost = model.costs.tops.copy()
     wrong = model.reduced(model.costs, vertex.y, vertex.improving != 0)
-    for k in np.flatnonzero(wrong.used):
+    for k in np.flatnonzero(wrong.used).tolist():
         if vertex.state[k] == State.ZERO:
             cost[k] -= wrong[k]
         else:

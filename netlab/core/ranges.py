@@ -79,11 +79,12 @@ def ranges(solution: Solution, rows: Any = None, columns: Any = None) -> Ranges:
 def _chosen(keys: Any, names: tuple[str, ...], noun: str) -> list[int]:
     if keys is None:
         return list(range(len(names)))
+    indices = range(-len(names), len(names))
     positions, chosen = {name: k for k, name in enumerate(names)}, []
     for key in [keys] if isinstance(keys, str) or not isinstance(keys, Iterable) else keys:
         if isinstance(key, str) and key in positions:
             chosen.append(positions[key])
-        elif isinstance(key, Integral) and type(key) is not bool and abs(key + 0.5) < len(names):
+        elif isinstance(key, Integral) and type(key) is not bool and int(key) in indices:
             chosen.append(int(key) % len(names))
         else:
             known = f"the {len(names)} {noun}s are {brief(list(names[:12]))}"

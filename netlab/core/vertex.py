@@ -144,7 +144,7 @@ class Model:
         return np.where(wanted & sure, np.sign(value), exact)
 
     def states_of(self, answer: Solution) -> np.ndarray:
-        """The answer's basis; or else what its x leaves off the limits; or else the rows' values."""
+        """The answer's basis; else what its x leaves off the limits; else the rows' values."""
         basis, x = answer.basis, answer.x
         if basis is not None and (len(basis.rows), len(basis.columns)) == self.lp.shape:
             return np.r_[basis.columns, basis.rows].astype(np.int8)
@@ -159,7 +159,11 @@ class Model:
     def resting(self, state: np.ndarray) -> np.ndarray:
         """The states, with each nonbasic variable moved to a limit that it has."""
         low, high = self.lower.finite, self.upper.finite
-        rest = np.select([high & (state == State.UPPER), low, high], [2, 0, 2], State.ZERO)
+        rest = np.select(
+            [high & (state == State.UPPER), low, high],
+            [State.UPPER, State.LOWER, State.UPPER],
+            State.ZERO,
+        )
         return np.where(state == State.BASIC, state, rest).astype(np.int8)
 
 
@@ -214,8 +218,8 @@ class Vertex:
     def multipliers(self, cost: np.ndarray) -> Scaled:
         """The y under which every basic variable has reduced cost 0."""
         model, n = self.model, self.model.n
-        y = np.where(self.basic[n:], -cost[n:], ZERO)
-        rhs = np.where(self.basic[:n], cost[:n], ZERO)
+        y = np.where(self.basic[n:], -cost[n:], np.array(ZERO))
+        rhs = np.where(self.basic[:n], cost[:n], np.array(ZERO))
         if y.any():
             rhs = rhs - model.times(y, self.basic[:n], True)
         found, scale = self.factor.solve(_sparse(rhs), True)

@@ -150,6 +150,15 @@ def test_refinement_alone_undoes_scales_beyond_floats(no_pivots):
     assert proven(scaled, NOTHING).objective == proven(lp).objective
 
 
+def test_refinement_widens_its_view_when_a_tiny_fault_needs_a_large_step(no_pivots):
+    dear = nl.LinearProgram([TINY, 2 * TINY, 1], [[-1, -1, -1]], [-1 - TINY], bounds=(0, 0.5))
+    state = Basis(np.int8([State.BASIC, State.UPPER, State.LOWER]), np.int8([State.UPPER]))
+    assert proven(dear, replace(NOTHING, basis=state)).x == (0.5, 0.5, TINY)
+    far = nl.LinearProgram([-1, -1 - TINY], [[1, 1]], [1], bounds=[(0, 1 - TINY), (0, None)])
+    state = Basis(np.int8([State.BASIC, State.LOWER]), np.int8([State.UPPER]))
+    assert proven(far, replace(NOTHING, basis=state)).x == (0, 1)
+
+
 def test_rays_come_from_the_float_basis(no_pivots):
     lp = packing(1)
     assert proven(lp.replace(lower=1.01)).status == "infeasible"

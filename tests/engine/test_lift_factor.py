@@ -5,7 +5,7 @@ import random
 import pytest
 from flint import fmpq, fmpq_mat
 
-from netlab.core import digits, factor
+from netlab.core import digits
 from netlab.core.clock import Clock, OutOfTime
 from netlab.core.factor import Factor
 
@@ -47,7 +47,7 @@ def checked(columns, height=None, block=None, places=2):
         for j in kept:
             assert sum(a * y.get(i, 0) for i, a in columns[j].items()) == c.get(j, 0) * scale
         assert scale > 0
-    return type(found._nucleus).__name__
+    return "digits" if found._nucleus else "elimination"
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -63,7 +63,7 @@ def test_any_shape_and_rank(seed):
 
 @pytest.mark.parametrize(
     "size, places, route",
-    [(12, 2, "_Dense"), (80, 2, "_Sparse"), (50, 17, "_Sparse"), (40, 24, "_Sparse")],
+    [(12, 2, "elimination"), (80, 2, "digits"), (50, 17, "digits"), (40, 24, "digits")],
 )
 def test_each_size_and_length_of_entries(size, places, route):
     assert checked(sparse(random.Random(size), size, 4, places), places=60) == route
@@ -71,20 +71,22 @@ def test_each_size_and_length_of_entries(size, places, route):
 
 @pytest.mark.parametrize("places", [40, 330])
 def test_entries_too_long_for_floats(places):
-    assert checked(sparse(random.Random(1), 30, 4, places)) == "_Sparse"
+    assert checked(sparse(random.Random(1), 30, 4, places)) == "digits"
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_networks_walk_the_forest(seed):
-    columns, block = bordered(random.Random(seed), 40, seed)
-    assert checked(columns, block=block) == "_Bordered"
+def test_on_networks_only_the_side_rows_fill_in(seed):
+    columns, block = bordered(random.Random(seed), 60, seed)
+    assert checked(columns, block=block) == "elimination"
+    pivots = Factor(columns, range(len(block)), Clock(), block)._pivots
+    assert max(len(column) for *_, column, _ in pivots) <= 2 * seed + 1
 
 
-def test_a_cycle_of_gain_one_leaves_its_root_to_the_side_rows():
+def test_a_cycle_of_gain_one_with_a_side_row():
     rng = random.Random(0)
     columns = {j: {j: fmpq(1), (j + 1) % 30: fmpq(-1), 30: decimal(rng)} for j in range(30)}
     columns[30] = {0: fmpq(1), 7: fmpq(-2), 30: fmpq(1)}
-    assert checked(columns, block=[True] * 30 + [False]) == "_Bordered"
+    assert checked(columns, block=[True] * 30 + [False]) == "elimination"
 
 
 @pytest.mark.parametrize("gap", [0, fmpq(1, 10**14), fmpq(1, 10**25)])
@@ -99,17 +101,17 @@ def test_singular_and_nearly_singular(gap):
 
 def test_elimination_takes_over_when_digits_diverge(monkeypatch):
     monkeypatch.setattr(digits.Digits, "_solves", lambda *_: False)
-    assert checked(sparse(random.Random(3), 30, 4)) == "NoneType"
+    assert checked(sparse(random.Random(3), 30, 4)) == "elimination"
 
 
 def test_many_small_blocks_have_many_denominators():
     rng, columns = random.Random(4), {}
     for start in range(0, 90, 3):
         columns |= {start + j: {start + i: decimal(rng) for i in range(3)} for j in range(3)}
-    assert checked(columns) == "_Sparse"
+    assert checked(columns) == "digits"
 
 
-def test_the_clock_stops_an_elimination(monkeypatch):
-    monkeypatch.setattr(factor.Factor, "_choose", lambda *_: None)
+@pytest.mark.parametrize("size", [10, 30])
+def test_the_clock_stops_either_route(size):
     with pytest.raises(OutOfTime):
-        Factor(sparse(random.Random(5), 30), range(30), Clock(0))
+        Factor(sparse(random.Random(5), size), range(size), Clock(0))

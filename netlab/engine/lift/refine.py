@@ -4,10 +4,14 @@ Move the origin to the exact basic solution, and replace the costs by the exact 
 is the same program, but its violations are no longer small differences of large numbers, and
 powers of two bring them to a size that floats resolve. The idea is from A. Gleixner, D. Steffy and
 K. Wolter, INFORMS Journal on Computing 28 (2016).
+
+What the magnification takes past the horizon is left out: a far limit is dropped, and a variable
+with a far cost stays where it is. If that makes it unbounded or infeasible, the view widens.
 """
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.linalg import lsqr
 
 from netlab.core.program import LinearProgram
 from netlab.core.solution import Basis, State
@@ -15,57 +19,95 @@ from netlab.core.vertex import Model, Scaled, Vertex
 from netlab.engine import highs
 from netlab.engine.lift.guesses import Guess, ray_weights
 
-_FOCUS = 8  # the worst violation becomes about 2**_FOCUS
-_HORIZON = 36  # and whatever would exceed 2**_HORIZON is cut to that
+_HORIZON = 24  # in bits above the worst violation
+
+
+class _View:
+    """Exact vectors at one scale, at first that of the worst wrong entry, or of a typical entry."""
+
+    def __init__(self, vectors: list[Scaled], shifts: np.ndarray, wrong: list[np.ndarray]) -> None:
+        self.mantissas = np.array([vector.binary[0] for vector in vectors])
+        self.exponents = np.array([vector.binary[1] for vector in vectors]) + shifts
+        if np.any(wrong):
+            self.exponents -= self.exponents[np.array(wrong)].max()
+        elif self.mantissas.any():
+            self.exponents -= int(np.median(self.exponents[self.mantissas != 0]))
+
+    @property
+    def far(self) -> np.ndarray:
+        return (self.exponents > _HORIZON) & (self.mantissas != 0)
+
+    @property
+    def floats(self) -> np.ndarray:
+        return np.ldexp(self.mantissas, self.exponents.clip(-200, _HORIZON)) * ~self.far
+
+    def widen(self) -> None:
+        self.exponents -= self.exponents[self.far].min()
 
 
 def refine(vertex: Vertex) -> Guess:
     """HiGHS's answer to the magnified program, started from this basis."""
-    model = vertex.model
+    model, pivots = vertex.model, 0
     A, units = _equilibrated(model)
-    limits = model.lower.finite, model.upper.finite
-    rooms = [vertex.room(side, finite) for side, finite in zip((-1, 1), limits)]
-    below, above = _magnified(rooms, -units, [vertex.outside < 0, vertex.outside > 0])
+    finite = np.array([model.lower.finite, model.upper.finite])
+    gaps = [vertex.room(side, wanted) for side, wanted in zip((-1, 1), finite)]
+    rooms = _View(gaps, -units, [vertex.outside < 0, vertex.outside > 0])
     reduced = model.reduced(model.costs, vertex.y, ~vertex.basic & model.movable)
-    (cost,) = _magnified([reduced], units, [vertex.improving != 0])
-    lower, upper = np.where(limits[0], -below, -np.inf), np.where(limits[1], above, np.inf)
-    lp = LinearProgram.from_rows(cost, A, 0, 0, np.minimum(lower, upper), upper)
+    costs = _View([reduced], units, [vertex.improving != 0])
     start = Basis(vertex.state, np.full(model.m, State.LOWER, dtype=np.int8))
-    answer = highs.solve(lp, start=start, clock=model.clock)
-    model.clock.check()
+    while True:
+        held = costs.far[0]
+        below, above = np.where(finite & ~rooms.far, rooms.floats, np.inf)
+        below[held] = above[held] = 0
+        lp = LinearProgram.from_rows(costs.floats[0], A, 0, 0, np.minimum(-below, above), above)
+        answer = highs.solve(lp, start=start, clock=model.clock)
+        model.clock.check()
+        pivots += answer.iterations
+        if answer.status in ("infeasible", "stopped") and held.any():
+            costs.widen()
+        elif answer.status in ("unbounded", "stopped") and rooms.far.any():
+            rooms.widen()
+        else:
+            break
     if answer.basis is None:
-        return Guess(vertex.state)
-    state = answer.basis.columns.copy()
-    state[model.n :][answer.basis.rows == State.BASIC] = State.BASIC
+        return Guess(vertex.state, pivots=pivots)
+    state = _states(vertex, answer.basis, (below == 0) & (above == 0))
     if (weights := ray_weights(lp, answer)) is not None:
         weights = weights[: len(state)] + (units if answer.status == "unbounded" else -units)
-    return Guess(state, answer.status, weights, answer.iterations)
+    return Guess(state, answer.status, weights, pivots)
+
+
+def _states(vertex: Vertex, basis: Basis, fixed: np.ndarray) -> np.ndarray:
+    """The states of z. HiGHS names either limit for a fixed variable, so that keeps its own."""
+    kept = fixed & ~vertex.basic & (basis.columns != State.BASIC)
+    state = np.where(kept, vertex.state, basis.columns)
+    state[vertex.model.n :][basis.rows == State.BASIC] = State.BASIC
+    return state
 
 
 def _equilibrated(model: Model) -> tuple[sp.csr_array, np.ndarray]:
-    """``[A, -I]`` with entries near 1, and for each variable in z the logarithm of its new unit."""
+    """``[A, -I]`` with entries near 1, and for each variable in z the logarithm of its new unit.
+
+    Least squares undoes wild units, but a few tiny entries mislead it; so it is used only if it
+    leaves more entries in sight.
+    """
     mantissas, exponents = Scaled(model.entries).binary
+    column, row, count = model.column, model.n + model.row, len(exponents)
 
-    def means(values: np.ndarray, line: np.ndarray, count: int) -> np.ndarray:
-        return np.bincount(line, values, count) / np.bincount(line, minlength=count).clip(1)
+    def levelled(units: np.ndarray) -> tuple[int, np.ndarray]:
+        """Make each line's largest entry about 1, and count the entries that are then too small."""
+        for line, sign in (row, 1), (column, -1):
+            largest = np.full(len(units), -np.inf)
+            np.maximum.at(largest, line, exponents + units[column] - units[row])
+            units = units + sign * np.nan_to_num(largest, neginf=0).astype(np.int64)
+        return (exponents + units[column] - units[row] < -_HORIZON).sum(), units
 
-    columns = np.zeros(model.n)
-    for _ in range(8):
-        rows = means(exponents + columns[model.column], model.row, model.m)
-        columns = means(rows[model.row] - exponents, model.column, model.n)
-    rows, columns = np.rint(rows).astype(np.int64), np.rint(columns).astype(np.int64)
-    shifts = exponents + columns[model.column] - rows[model.row]
-    entries = np.ldexp(mantissas, shifts.clip(-2 * _HORIZON, _HORIZON))
-    A = sp.csr_array((entries, (model.row, model.column)), (model.m, model.n))
-    return sp.hstack([A, -sp.eye_array(model.m)], format="csr"), np.r_[columns, rows]
-
-
-def _magnified(vectors: list[Scaled], shifts: np.ndarray, wrong: list[np.ndarray]) -> np.ndarray:
-    """The vectors in floats, at one scale: that of the worst wrong entry, or else a typical one."""
-    mantissas = np.array([vector.binary[0] for vector in vectors])
-    exponents = np.array([vector.binary[1] for vector in vectors]) + shifts
-    if np.any(wrong):
-        exponents -= exponents[np.array(wrong)].max()
-    elif mantissas.any():
-        exponents -= int(np.median(exponents[mantissas != 0]))
-    return np.ldexp(mantissas, (exponents + _FOCUS).clip(-200, _HORIZON))
+    lost, units = levelled(np.zeros(model.n + model.m, np.int64))
+    if lost:
+        ends = np.tile(np.arange(count), 2), np.r_[row, column]
+        differences = sp.csr_array((np.repeat([1.0, -1.0], count), ends), (count, len(units)))
+        fitted = np.rint(lsqr(differences, exponents, iter_lim=300)[0]).astype(np.int64)
+        _, units = min((lost, units), levelled(fitted), key=lambda choice: choice[0])
+    entries = np.ldexp(mantissas, (exponents + units[column] - units[row]).clip(-200))
+    A = sp.csr_array((entries, (model.row, column)), (model.m, model.n))
+    return sp.hstack([A, -sp.eye_array(model.m)], format="csr"), units
