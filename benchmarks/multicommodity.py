@@ -1,6 +1,8 @@
 """The exact support method beside HiGHS in floats, in CPU seconds.
 
 python -m benchmarks.multicommodity [--nodes 50] [--arcs 250] [--commodities 2] [--rows 3]
+
+At the default sizes, the table goes into docs/multicommodity.md.
 """
 
 import argparse
@@ -14,7 +16,10 @@ from scipy.optimize import linprog
 
 import netlab as nl
 
-TARGET = 15.0  # seconds, for 2 commodities, 50 nodes, 250 arcs and 3 side rows
+from .report import ROOT, machine, publish, table
+
+DEFAULTS = {"nodes": 50, "arcs": 250, "commodities": 2, "rows": 3, "seed": 0}
+TARGET = 15.0  # seconds, at those sizes
 
 # The spread of gains in hundredths, the share of flows in use, and the most spare capacity.
 KINDS = {
@@ -53,35 +58,35 @@ def planted(
     return problem.replace(demand=demand, side=side), flows
 
 
+def measure(problem: nl.FlowProblem, start: dict[Hashable, int] | None) -> tuple[object, ...]:
+    """Steps, the size of the last U*, our seconds, HiGHS's seconds, and their ratio."""
+    arguments = problem.to_lp().to_scipy()
+    began = time.process_time()
+    solution = nl.solve(problem, method="support", start=start)
+    between = time.process_time()
+    peer = linprog(**arguments)
+    ours, theirs = between - began, time.process_time() - between
+    if not math.isclose(solution.objective, peer.fun, rel_tol=1e-7):
+        raise SystemExit(f"the optimum is {float(solution.objective)}, but HiGHS has {peer.fun}")
+    times = f"{ours:.2f}", f"{theirs:.3f}", round(ours / theirs)
+    return solution.iterations, len(solution.detail.support.star), *times
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in {
-        "nodes": 50,
-        "arcs": 250,
-        "commodities": 2,
-        "rows": 3,
-        "seeds": 2,
-    }.items():
+    for name, default in DEFAULTS.items():
         parser.add_argument(f"--{name}", type=int, default=default)
-    sizes = vars(parser.parse_args())
-    print(f"{'network':20} {'start':>6} {'steps':>6} {'|U*|':>5} {'exact':>7} {'HiGHS':>7}  ratio")
-    slowest = 0.0
-    for seed in range(sizes.pop("seeds")):
-        for kind in KINDS:
-            problem, flows = planted(kind, seed, **sizes)
-            arguments = problem.to_lp().to_scipy()
-            for name, start in ("none", None), ("flow", flows):
-                began = time.process_time()
-                solution = nl.solve(problem, method="support", start=start)
-                between = time.process_time()
-                peer = linprog(**arguments)
-                ours, theirs = between - began, time.process_time() - between
-                if not math.isclose(solution.objective, peer.fun, rel_tol=1e-7):
-                    raise SystemExit(f"{kind}: {float(solution.objective)}; HiGHS has {peer.fun}")
-                slowest = max(slowest, ours)
-                work = f"{solution.iterations:6} {len(solution.detail.support.star):5}"
-                print(f"{kind:20} {name:>6} {work} {ours:7.2f} {theirs:7.3f} {ours / theirs:6.0f}")
-    print(f"slowest {slowest:.2f} s; the target at the default sizes is {TARGET:g} s")
+    options, rows = vars(parser.parse_args()), []
+    for kind in KINDS:
+        problem, flows = planted(kind, **options)
+        for name, start in ("none", None), ("planted", flows):
+            rows.append((kind, name, *measure(problem, start)))
+    header = "Network", "Start", "Steps", "Arcs in U*", "Exact", "HiGHS", "Ratio"
+    text = f"{table(header, rows)}\n\nThe target is {TARGET:g} s. Measured on {machine()}."
+    if options == DEFAULTS:
+        publish("support", text, ROOT / "docs" / "multicommodity.md")
+    else:
+        print(text)
 
 
 if __name__ == "__main__":

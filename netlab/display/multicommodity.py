@@ -1,6 +1,7 @@
 """Views of the support method: supports, bicycles and steps, a layer for each commodity."""
 
 from collections.abc import Container, Hashable, Iterable, Mapping
+from fractions import Fraction
 from typing import Any
 
 from ..core.cycles import shape
@@ -31,7 +32,7 @@ def name(key: tuple[Any, Hashable]) -> str:
 
 def _sheet(problem: FlowProblem, panels: int, about: str) -> tuple[Picture, list[Any]]:
     """Panels two abreast, larger for a larger network."""
-    width, height = (4.5, 3.0) if len(problem.tail) <= 12 else (5.2, 4.4)
+    width, height = (5.0, 3.7) if len(problem.tail) <= 12 else (5.2, 4.4)
     across, down = min(panels, 2), (panels + 1) // 2
     margins = {"left": 0, "right": 1, "bottom": 0, "top": 1, "wspace": 0, "hspace": 0}
     options: dict[str, Any] = {"layout": None, "squeeze": False, "gridspec_kw": margins}
@@ -68,6 +69,13 @@ def layers(problem: FlowProblem, groups: Groups, labels: Mapping, about: str) ->
 
 def _signed(value: Any) -> str:
     return f"+{short(value)}" if value > 0 else short(value)
+
+
+def _moving(x: Fraction, y: Fraction) -> str:
+    """x + θy, as in "4 − 3θ/2"."""
+    top, _, bottom = short(abs(y)).partition("/")
+    change = f"{'' if top == '1' else top}θ{bottom and '/' + bottom}"
+    return f"{short(x)} {'+' if y > 0 else '−'} {change}" if x or y < 0 else change
 
 
 def _starred(s: Support) -> list[Hashable]:
@@ -157,16 +165,15 @@ def step(record: Step) -> View:
     moved = [v for v, _ in move.entering] or record.support.on(move.arc)
     keys = [model.labels[v] for v in moved]
     blocked = [
-        key
-        for key in y
-        if key == record.blocker or (record.problem.commodities and key[0] == record.blocker)  # type: ignore[index]
+        label
+        for v, label in enumerate(model.labels)
+        if label in y and record.blocker in (label, model.edge(model.arc[v]))
     ]
     groups = {"support": set(record.support.arcs), "move": keys, "blocks": blocked}
     labels = {key: short(x) for key, x in record.before.flows.items() if x and key not in y}
     for key, x in record.before.flows.items():
         if key in y:
-            size = "" if abs(y[key]) == 1 else f"{short(abs(y[key]))} "
-            labels[key] = f"{short(x)} {'+' if y[key] > 0 else '−'} {size}θ"
+            labels[key] = _moving(x, y[key])
     marks = sorted(dict.fromkeys([*record.marks, move]), key=lambda mark: -mark.size)
     phase, after = "First phase. " if record.phase == 1 else "", record.after
     chosen = ", by Bland's rule" if record.bland else ""

@@ -32,9 +32,9 @@ def progress(solution: Solution, epsilon: Any = None) -> Picture:
     steps, optimum = range(len(path)), to_float(path[-1].cost)
     cost = [to_float(state.cost) for state in path]
     beta = [math.nan if state.beta == math.inf else to_float(state.beta) for state in path]
-    margins = {"left": 0.07, "right": 0.99, "bottom": 0.15, "top": 0.96, "wspace": 0.2}
+    margins = {"left": 0.08, "right": 0.99, "bottom": 0.14, "top": 0.9, "wspace": 0.2}
     about = "cost, bound, β and true gap by step"
-    picture, (left, right) = figure(9, 3.1, 2, about=about, layout=None, gridspec_kw=margins)
+    picture, (left, right) = figure(9, 3.4, 2, about=about, layout=None, gridspec_kw=margins)
     size = 5 if len(path) <= 15 else 3 if len(path) <= 60 else 0
     known = {"color": COLORS["red"], "marker": "s", "markersize": size}
     actual = {"color": COLORS["blue"], "marker": "o", "markersize": size}
@@ -46,17 +46,19 @@ def progress(solution: Solution, epsilon: Any = None) -> Picture:
     if epsilon is not None:
         limit = to_fraction(epsilon, "epsilon")
         right.axhline(to_float(limit), color=COLORS["green"], linestyle="--", label="ε")
+        stop = next(k for k, state in enumerate(path) if state.beta <= limit)
         for ax in left, right:
-            stop = next(k for k, state in enumerate(path) if state.beta <= limit)
             ax.axvline(stop, color=COLORS["green"], linewidth=1)
     if len(path) > 15:  # linear near zero, so that the last step still shows
         least = min((value for value in beta if value > 0), default=1)
         right.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(least)), linscale=0.4)
-        right.set_ylim(bottom=0)
-    for ax, place in (left, "lower right"), (right, "upper right"):
+        right.set_ylim(0, 2 * max([least, *(value for value in beta if value > 0)]))
+        if reach := cost[0] - optimum:  # the first bounds can be far below everything else
+            left.set_ylim(optimum - 4 * reach, cost[0] + reach / 4)
+    for ax in left, right:
         ax.set_xlabel("steps made", fontsize=9)
         ax.xaxis.get_major_locator().set_params(integer=True)
-        ax.legend(frameon=False, fontsize=9, loc=place)
+        ax.legend(frameon=False, fontsize=9, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1))
     return picture
 
 

@@ -16,12 +16,16 @@ def listed(items: Any, place: str) -> list[Any]:
 
 def read_arcs(problem: FlowProblem, arcs: Any) -> list[int]:
     keys = listed(arcs, "the support's arcs")
-    if isinstance(arcs, Mapping):
-        for k in (k for k in arcs if k not in (problem.commodities or ())):
-            known = f"the commodities are {brief(list(problem.commodities or ()))}"
+    if not isinstance(arcs, Mapping):
+        return [v for key in keys for v in problem.find_columns(key, "the support")]
+    commodities, variables = list(problem.commodities or ()), []
+    for k, edges in arcs.items():
+        if k not in commodities:
+            known = f"the commodities are {brief(commodities)}"
             raise InputError(f"the support names unknown commodity {brief(k)}; {known}")
-        keys = [(edge, k) for k in arcs for edge in listed(arcs[k], f"the arcs of {brief(k)}")]
-    return [v for key in keys for v in problem.find_columns(key, "the support")]
+        first, place = commodities.index(k) * len(problem.tail), f"the support of {brief(k)}"
+        variables += [first + problem.find_edge(edge, place) for edge in listed(edges, place)]
+    return variables
 
 
 def read_loops(model: Model, loops: Iterable[str]) -> list[int]:
