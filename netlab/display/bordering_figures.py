@@ -84,7 +84,9 @@ def _corners(problem: Any, axes: tuple[int, int]) -> list[Point]:
     sides = [[a - b for a, b in zip(vertex, found[0])] for vertex in found]
     if rank(sides) != 2 or rank([[side[j] for j in axes] for side in sides]) != 2:
         raise InputError("the feasible set must be a polygon that these two variables determine")
-    offsets = dict(zip(found, _seen(found, axes) - _seen(found, axes).mean(axis=0)))
+    offsets: dict[Point, Any] = dict(
+        zip(found, _seen(found, axes) - _seen(found, axes).mean(axis=0))
+    )
     return sorted(found, key=lambda vertex: math.atan2(*offsets[vertex][::-1]))
 
 
@@ -136,7 +138,7 @@ def circulations(
     for ax in grid.flat:
         ax.set_axis_off()
     for ax, (title, (problem, flow)) in zip(grid.flat, panels.items()):
-        labels = {}
+        labels: dict[Any, str] = {}
         signs: dict[Any, list[Any]] = {"": [], None: []}  # two colours, and no legend
         for j, edge in enumerate(problem.edges):
             z, gain = to_fraction(flow.get(j, 0)), problem.gain[j]
