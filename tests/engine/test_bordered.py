@@ -1,13 +1,12 @@
 """The bordered network simplex, called directly, against HiGHS and the checker."""
 
 import numpy as np
-import pytest
 import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from netlab import InputError, LinearProgram, verify
+from netlab import LinearProgram, verify
 from netlab.core.clock import Clock
-from netlab.core.solution import Basis, State
+from netlab.core.solution import State
 from netlab.engine import bordered
 
 GAINS = {

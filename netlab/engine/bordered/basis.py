@@ -12,7 +12,7 @@ from .border import UNUSED, Border
 from .forest import NONBASIC, SPARE, Forest, pull, push, rehang
 from .network import Network
 from .sparse import (
-    VOID,
+    TINY,
     Lines,
     Sparse,
     add,
@@ -59,6 +59,14 @@ def add_column(network: Network, work: Work, j: int, times: float) -> None:
 
 
 @entry
+def add_columns(network: Network, work: Work, x: np.ndarray) -> None:
+    """Make -A x the right-hand side of `ftran`."""
+    for j in range(len(x)):
+        if x[j] != 0:
+            add_column(network, work, np.uint32(j), -x[j])
+
+
+@entry
 def ftran(network: Network, forest: Forest, border: Border, work: Work, x: Sparse) -> None:
     """Solve B x = (supply, usage)."""
     clear(x)
@@ -71,7 +79,7 @@ def ftran(network: Network, forest: Forest, border: Border, work: Work, x: Spars
     touched = False
     border.given[:slots] = 0.0
     for i in nonzeros(usage):
-        if border.row_slot[i] != UNUSED and abs(usage.value[i]) > VOID:
+        if border.row_slot[i] != UNUSED and abs(usage.value[i]) > TINY:
             border.given[border.row_slot[i]], touched = usage.value[i], True
     if touched:
         D.solve(border, np.bool_(False))
@@ -86,7 +94,7 @@ def ftran(network: Network, forest: Forest, border: Border, work: Work, x: Spars
             add_line(usage, network.side_columns, j, -work.part.value[j])
         clear(work.part)
     for i in nonzeros(usage):
-        if border.row_slot[i] == UNUSED and abs(usage.value[i]) > VOID:
+        if border.row_slot[i] == UNUSED and abs(usage.value[i]) > TINY:
             add(x, np.uint32(network.first_side_slack + i), -usage.value[i])
     clear(usage)
 
@@ -97,7 +105,7 @@ def btran(network: Network, forest: Forest, border: Border, work: Work) -> None:
     cost, y = work.cost, work.y.value
     clear(work.mu)
     for j in nonzeros(cost):
-        if forest.place[j] == SPARE:
+        if forest.place[j] == SPARE and abs(cost.value[j]) > TINY:
             _charge(network, forest, work, j - network.first_side_slack, -cost.value[j])
     pull(forest, cost, work.y)
     touched = False
@@ -106,8 +114,8 @@ def btran(network: Network, forest: Forest, border: Border, work: Work) -> None:
         if j != UNUSED:
             arc = network.arcs[j]
             rest = plus(cost.value[j], -plus(arc.a * y[arc.u], arc.b * y[arc.v]))
-        border.given[slot] = border.crossing[slot] = rest if abs(rest) > VOID else 0.0
-        touched |= abs(rest) > VOID
+        border.given[slot] = border.crossing[slot] = rest if abs(rest) > TINY else 0.0
+        touched |= abs(rest) > TINY
     if touched:
         D.solve(border, np.bool_(True))
         for slot in range(border.size[1]):
@@ -145,12 +153,36 @@ def price(network: Network, work: Work) -> None:
             if bordered and side.value[link.column] != 0 and mine:
                 alpha, side.value[link.column] = plus(alpha, side.value[link.column]), 0.0
             row.listed[count + 1], row.value[count] = link.column, alpha
-            count += mine & (abs(alpha) > VOID)
+            count += mine & (abs(alpha) > TINY)
     for j in nonzeros(side):
         row.listed[count + 1], row.value[count] = j, side.value[j]
-        count += abs(side.value[j]) > VOID
+        count += abs(side.value[j]) > TINY
         side.value[j] = 0.0
     row.listed[0], side.listed[0] = count, 0
+
+
+@entry
+def reprice(
+    network: Network,
+    cost: np.ndarray,
+    y: np.ndarray,
+    y_tolerance: np.ndarray,
+    d: np.ndarray,
+    d_tolerance: np.ndarray,
+) -> None:
+    """Compute all reduced costs, and their tolerances, from the prices of all rows."""
+    side, first = network.side_columns, np.uint32(network.ground + 1)
+    for j in range(network.first_side_slack):
+        arc = network.arcs[j]
+        rest = cost[j] - arc.a * y[arc.u] - arc.b * y[arc.v]
+        play = abs(arc.a) * y_tolerance[arc.u] + abs(arc.b) * y_tolerance[arc.v]
+        for k in range(side.start[j], side.start[j + 1]):
+            rest -= side.value[k] * y[first + side.at[k]]
+            play += abs(side.value[k]) * y_tolerance[first + side.at[k]]
+        d[j], d_tolerance[j] = rest, play
+    for i in range(first, len(y)):
+        j = network.first_side_slack + i - first
+        d[j], d_tolerance[j] = cost[j] + y[i], y_tolerance[i]
 
 
 @inner
@@ -165,7 +197,7 @@ def exchange(
         return
     new, key = border.size[1], entering
     if 0 <= place < ground:
-        key = _next_key(border, alpha, leaving, entering)
+        key = _next_key(network, forest, border, work, leaving, entering)
     for slot in range(new):
         j, i = border.columns[slot], border.rows[slot]
         border.given[slot] = 0.0 if j == UNUSED else -alpha[j]
@@ -192,15 +224,20 @@ def exchange(
 
 
 @inline
-def _next_key(border: Border, alpha: np.ndarray, leaving: int, entering: int) -> int:
+def _next_key(
+    network: Network, forest: Forest, border: Border, work: Work, leaving: int, entering: int
+) -> int:
     """Of the entering column and those of D, the one that mends the forest most firmly."""
-    best, size, own = entering, 0.0, alpha[leaving]
+    arc = network.arcs[entering]
+    add(work.supply, arc.u, arc.a)
+    add(work.supply, arc.v, arc.b)
+    push(forest, work.supply, work.part)
+    best, size = entering, 2 * abs(work.part.value[leaving])
+    clear(work.part)
     for slot in range(border.size[1]):
-        if border.crossing[slot] != 0:
-            own = plus(own, -border.crossing[slot] * alpha[border.columns[slot]])
-            if abs(border.crossing[slot]) > size:
-                best, size = border.columns[slot], abs(border.crossing[slot])
-    return entering if abs(own) >= 0.5 * size else best
+        if abs(border.crossing[slot]) > size:
+            best, size = border.columns[slot], abs(border.crossing[slot])
+    return best
 
 
 @entry
@@ -216,7 +253,7 @@ def border_matrix(
             add_line(work.usage, network.side_columns, j, -work.part.value[j])
         for i in nonzeros(work.usage):
             binds = forest.place[network.first_side_slack + i] == NONBASIC
-            if binds and abs(work.usage.value[i]) > VOID and count < len(out.at):
+            if binds and abs(work.usage.value[i]) > TINY and count < len(out.at):
                 out.at[count], out.value[count] = i, work.usage.value[i]
                 count += 1
         out.start[k + 1] = count

@@ -16,7 +16,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from .sparse import CANCELLED, VOID, Lines, inline, inner, lines, plus
+from .sparse import CANCELLED, TINY, Lines, inline, inner, plus
 
 UNUSED = -1
 UPDATES = 100  # outer products between two factorizations
@@ -35,16 +35,17 @@ class Border(NamedTuple):
     crossing: np.ndarray  # by column slot: the right-hand side of the last transposed solve
 
 
-def factorize(D: sp.csc_array, rows: np.ndarray, columns: np.ndarray, side_rows: int) -> Border:
-    """The border for these binding rows and these columns. Raises RuntimeError if D is singular."""
-    size, slots = len(rows), len(rows) + UPDATES
+def factorize(D: Lines, binding: np.ndarray, columns: np.ndarray) -> Border:
+    """Factorize D, whose entries are indexed by side row. Raises RuntimeError if it is singular."""
+    size, slots = len(columns), len(columns) + UPDATES
     row_of, column_of = np.full((2, slots), UNUSED, np.int32)
-    pivots, factors = np.zeros(0), lines(D)
+    pivots, factors = np.zeros(0), D
     if size:
-        lu = splu(D, relax=1, panel_size=1)
-        row_of[lu.perm_r], column_of[lu.perm_c] = rows, columns
+        at, value = (np.cumsum(binding) - 1)[D.at[: D.start[-1]]], D.value[: D.start[-1]]
+        lu = splu(sp.csc_array((value, at, D.start), (size, size)), relax=1, panel_size=1)
+        row_of[lu.perm_r], column_of[lu.perm_c] = np.flatnonzero(binding), columns
         pivots, factors = lu.U.diagonal(), _off_diagonal(lu.L, lu.U)
-    row_slot = np.full(side_rows, UNUSED, np.int32)
+    row_slot = np.full(len(binding), UNUSED, np.int32)
     row_slot[row_of[:size]] = np.arange(size)
     room = 2 * UPDATES * slots
     products = Lines(np.zeros(2 * UPDATES + 1, np.uint32), np.empty(room, "u4"), np.empty(room))
@@ -106,7 +107,7 @@ def append(border: Border, line: int, values: np.ndarray) -> None:
     products = border.products
     count = np.int64(products.start[line])
     for slot in range(len(values)):
-        if abs(values[slot]) > VOID:
+        if abs(values[slot]) > TINY:
             products.at[count], products.value[count] = slot, values[slot]
             count += 1
     products.start[line + 1] = count

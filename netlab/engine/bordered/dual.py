@@ -10,11 +10,11 @@ from .pivots import (
     DONE,
     PAUSED,
     RAY,
-    SLICE,
-    UNSTABLE,
     Point,
     agree,
     effort,
+    is_fresh,
+    may_go_on,
     solve_column,
     solve_row,
     update_prices,
@@ -23,25 +23,41 @@ from .sparse import add, demote, entry, hold, inline, inner, nonzeros, promote, 
 
 
 @entry
+def survey(point: Point) -> int:
+    """Queue the infeasible columns, list them as the candidates, and count them."""
+    count = 0
+    for j in range(len(point.x)):
+        point.queue[len(point.x) + j] = merit = _merit(point, j)
+        point.candidates[count] = j
+        count += merit > 0
+    hold(point.queue)
+    return count
+
+
+@entry
 def iterate(
-    network: Network, forest: Forest, border: Border, work: Work, point: Point, limit: int
-) -> tuple[int, int, int]:
-    """Pivot for one slice. Returns the outcome, the pivots made, and the last leaving column."""
+    network: Network, forest: Forest, border: Border, work: Work, point: Point
+) -> tuple[int, int, int, int]:
+    """Pivot for one slice. Returns the outcome, pivots, effort, and the last leaving column."""
     x, spent, pivots, leaving = point.x, 0, 0, 0
-    while pivots < limit and spent < SLICE and border.size[1] < len(border.rows):
+    while may_go_on(border, spent):
         leaving = _choose_leaving(point)
         if leaving < 0:
-            return DONE, pivots, leaving
+            return DONE, pivots, spent, leaving
         target = min(max(x[leaving], point.lower[leaving]), point.upper[leaving])
         solve_row(network, forest, border, work, leaving)
         price(network, work)
-        k, flips = _ratio_test(forest, work, point, leaving, x[leaving] - target)
-        if k < 0:
-            return RAY, pivots, leaving
-        entering, alpha = np.int64(work.row.listed[k + 1]), work.row.value[k]
-        solve_column(network, forest, border, work, entering)
-        if not agree(alpha, work.column.value[leaving]):
-            return UNSTABLE, pivots, leaving
+        while True:
+            k, flips = _ratio_test(forest, work, point, leaving, x[leaving] - target)
+            if k < 0:
+                return RAY, pivots, spent, leaving
+            entering, alpha = np.int64(work.row.listed[k + 1]), work.row.value[k]
+            solve_column(network, forest, border, work, entering)
+            if agree(border, alpha, work.column.value[leaving]):
+                break
+            if not is_fresh(border):
+                return PAUSED, pivots, spent, leaving
+            work.row.value[k] = 0.0
         _update_weights(network, forest, border, work, point.weight, leaving, entering)
         step = point.d[entering] / alpha
         if step * (x[leaving] - target) < 0:  # the wrong sign, within tolerance
@@ -60,7 +76,7 @@ def iterate(
         x[leaving] = target
         exchange(network, forest, border, work, leaving, entering)
         pivots, spent = pivots + 1, spent + effort(border, work)
-    return PAUSED, pivots, leaving
+    return PAUSED, pivots, spent, leaving
 
 
 @inline
@@ -76,7 +92,7 @@ def _choose_leaving(point: Point) -> int:
     while point.queue[1] > 0:
         j = winner(point.queue)
         merit = _merit(point, j)
-        if merit >= point.queue[1]:
+        if not merit < point.queue[1]:
             return j
         demote(point.queue, j, merit)
     return -1
@@ -95,7 +111,7 @@ def _ratio_test(
     slope, reach, count = abs(excess) - 0.5 * point.x_tolerance[leaving], np.inf, 0
     for k in range(len(columns)):
         j, size = columns[k], abs(alphas[k])
-        if abs(d[j]) <= reach * size:
+        if abs(d[j]) <= reach * size and size > 0:
             rises = (alphas[k] > 0) == (excess > 0)
             room = point.upper[j] - point.x[j] if rises else point.x[j] - point.lower[j]
             if room > 0 and forest.place[j] == NONBASIC:

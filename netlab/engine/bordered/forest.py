@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .network import Network
-from .sparse import VOID, Sparse, add, clear, inline, inner, nonzeros, plus
+from .sparse import TINY, Sparse, add, clear, inline, inner, nonzeros, plus
 
 NONBASIC, SPARE = -1, -2
 
@@ -64,7 +64,7 @@ def push(forest: Forest, supply: Sparse, flow: Sparse) -> None:
             node = nodes[v]
             if v == end:
                 excess[v] = plus(excess[v], _returning(nodes, excess, v))
-            if abs(excess[v]) > VOID:
+            if abs(excess[v]) > TINY:
                 add(flow, node.key, excess[v] * node.inverse)
                 excess[node.parent] = plus(excess[node.parent], excess[v] * node.gain)
             excess[v], node.mark = 0.0, 0
@@ -95,7 +95,7 @@ def pull(forest: Forest, cost: Sparse, potential: Sparse) -> None:
     count = run = 0
     for j in nonzeros(cost):
         top = forest.place[j]
-        if not 0 <= top < ground or abs(cost.value[j]) <= VOID:
+        if not 0 <= top < ground or abs(cost.value[j]) <= TINY:
             continue
         y[top] = cost.value[j] * nodes[top].inverse
         if nodes[top].mark == 0:

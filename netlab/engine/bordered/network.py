@@ -31,6 +31,21 @@ class Network(NamedTuple):
     side_rows: Lines
 
 
+class Task(NamedTuple):
+    """Costs and bounds, by column."""
+
+    cost: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+def typical(values: np.ndarray, default: float = 1.0) -> float:
+    """Roughly the median size of the values that are neither zero nor infinite."""
+    values = values[(values != 0) & np.isfinite(values)]
+    sample = np.sort(np.abs(values[:: len(values) // 1000 + 1]))
+    return float(sample[len(sample) // 2]) if len(sample) else default
+
+
 def build(A: sp.csr_array, nodes: int) -> Network:
     """The network of a matrix, without slacks, whose first `nodes` rows are the block."""
     rows, variables = A.shape

@@ -1,6 +1,8 @@
 """From any basis to a proven status: the order in which the dual and the primal method run.
 
-Costs and bounds are perturbed against stalling, but only the true ones decide a status.
+The dual method reaches feasibility under shifted costs, and the primal method then optimality under
+shifted bounds. Both are also perturbed against stalling, less in each round. Only the true costs
+and bounds decide a status.
 """
 
 import numpy as np
@@ -8,106 +10,115 @@ import numpy as np
 from netlab.core.errors import SolverError
 from netlab.core.solution import Status
 
+from .network import Task, typical
 from .simplex import Simplex
 
-PERTURBATIONS = (1e-6, 1e-8, 1e-10, 1e-12, 0, 0, 0, 0)  # relative, round by round
+PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-13, 0, 0, 0, 0)  # relative, round by round
 
 
-def optimize(
-    simplex: Simplex, cost: np.ndarray, lower: np.ndarray, upper: np.ndarray
-) -> tuple[Status, np.ndarray]:
-    """The status, and the dual values, Farkas vector or ray that proves it."""
-    point = simplex.point
-    point.cost[:] = cost
-    simplex.refresh_d()
-    _set_bounds(simplex, lower, upper)
-    if simplex.infeasibility().any():
-        _seek_dual_feasibility(simplex, lower, upper)
-    ray = None
+def optimize(simplex: Simplex, task: Task, rough: bool = False) -> tuple[Status, np.ndarray]:
+    """The status, and the row prices, Farkas vector or ray that proves it.
+
+    If `rough`, the point already has costs near the task's, and reduced costs to match.
+    """
+    point, ray = simplex.point, None
+    if not rough:
+        _set_costs(simplex, task)
+    _set_bounds(simplex, task)
     for size in PERTURBATIONS:
-        if simplex.infeasibility().any():
+        while len(simplex.infeasible()):
             _perturb_costs(simplex, size)
-            while (farkas := simplex.run_dual()) is not None:
-                if not (leeway := _leeway(simplex, farkas)).any():
-                    return "infeasible", farkas
-                lower, upper = lower - leeway, upper + leeway
-                _set_bounds(simplex, lower, upper)
-                _follow_prices(simplex)
-            point.cost[:] = cost
-            simplex.refresh_d()
+            rough, leaving = True, simplex.run_dual()
+            if leaving is None:
+                break
+            farkas, leeway = _contradiction(simplex, leaving)
+            if leeway is None:
+                return "infeasible", farkas
+            task = Task(task.cost, task.lower - leeway, task.upper + leeway)
+            _set_bounds(simplex, task)
         if ray is not None:
             return "unbounded", ray
-        if not simplex.attractive().any():
+        if rough:
+            _set_costs(simplex, task)
+        if not len(simplex.attractive()):
             return "optimal", simplex.y
         _perturb_bounds(simplex, size)
-        ray = simplex.run_primal()
-        _set_bounds(simplex, lower, upper)
+        rough, entering = False, simplex.run_primal()
+        if entering is not None:
+            ray = np.zeros(len(point.x))
+            ray[entering] = -np.sign(point.d[entering])
+            simplex.balance(ray)
+        _set_bounds(simplex, task)
     raise SolverError("the network simplex method cannot settle on a basis for this problem")
 
 
-def _leeway(simplex: Simplex, farkas: np.ndarray) -> np.ndarray:
-    """If only rounding makes the contradiction: by how much to widen the bounds, in tolerance."""
-    point, row = simplex.point, simplex.price(farkas)
-    row[simplex.basic & (np.abs(row) < 0.5)] = 0
+def cross_over(simplex: Simplex, task: Task, x: np.ndarray, y: np.ndarray) -> None:
+    """Turn rough values of the variables and rough row prices into a basis that is near optimal.
+
+    A row that has a price is held at its limit, so its slack may be given any cost. At the cost -y,
+    a node without flow keeps its price as a tree by itself, out of the way of the pivots; such
+    slacks are released last. This restricts the problem, so we keep its basis but not its status.
+    """
+    point, slacks, y = simplex.point, slice(len(x), None), np.delete(y, simplex.network.ground)
+    cost, lower, upper = held = Task(*map(np.copy, task))
+    lower[slacks] = np.where(y < 0, upper[slacks], lower[slacks])
+    upper[slacks] = np.where(y > 0, lower[slacks], upper[slacks])
+    cost[slacks] = -y
+    point.x[:] = np.r_[x, simplex.A @ x]
+    wanted = (lower < point.x) & (point.x < upper)
+    wanted[slacks] = lower[slacks] < upper[slacks]
+    simplex.install(wanted)
+    point.cost[:] = np.where(simplex.basic, np.r_[y @ simplex.A, -y], cost)
+    simplex.refresh_d()
+    if optimize(simplex, held, rough=True)[0] == "optimal":
+        simplex.release(len(x) + np.flatnonzero(simplex.basic[slacks] & (y != 0)))
+
+
+def _contradiction(simplex: Simplex, leaving: int) -> tuple[np.ndarray, np.ndarray | None]:
+    """A Farkas vector; and if it rests on rounding alone, by how much to widen the bounds."""
+    point = simplex.point
+    unit, d = np.zeros((2, len(point.x)))
+    unit[leaving] = 1 if point.x[leaving] > point.upper[leaving] else -1
+    farkas = simplex.prices(unit, d)
+    row = unit - d * (np.abs(d) > 1e-3 * point.d_tolerance)
     bound = np.where(row > 0, point.upper, point.lower)
     gap = -(row * np.where(np.isfinite(bound), bound, 0)).sum()
     leeway = 0.01 * point.x_tolerance * (row != 0)
+    if gap >= 0.5 * (np.abs(row) * leeway).sum():
+        return farkas, None
     simplex.tick(1)
-    return leeway * (gap < 0.5 * (np.abs(row) * leeway).sum())
+    simplex.refresh_d()
+    return farkas, leeway
 
 
-def _set_bounds(simplex: Simplex, lower: np.ndarray, upper: np.ndarray) -> None:
-    simplex.point.lower[:], simplex.point.upper[:] = lower, upper
+def _set_costs(simplex: Simplex, task: Task) -> None:
+    simplex.point.cost[:] = task.cost
+    simplex.refresh_d()
+
+
+def _set_bounds(simplex: Simplex, task: Task) -> None:
+    simplex.point.lower[:], simplex.point.upper[:] = task.lower, task.upper
     simplex.rest()
     simplex.refresh_x()
 
 
-def _follow_prices(simplex: Simplex) -> None:
-    """Move each attractive column to its other bound, if it has one."""
-    point, moving = simplex.point, np.flatnonzero(simplex.attractive())
-    other = np.where(point.d[moving] < 0, point.upper[moving], point.lower[moving])
-    if len(moving):
-        point.x[moving] = np.where(np.isfinite(other), other, point.x[moving])
-        simplex.refresh_x()
-
-
-def _seek_dual_feasibility(simplex: Simplex, lower: np.ndarray, upper: np.ndarray) -> None:
-    """Find a dual feasible basis if there is one: it is optimal for the directions in a box."""
-    point = simplex.point
-    if np.isinf(upper - lower)[simplex.attractive()].any():
-        cost, x = point.cost.copy(), point.x.copy()
-        _set_bounds(simplex, -1.0 * np.isinf(lower), 1.0 * np.isinf(upper))
-        _follow_prices(simplex)
-        _perturb_costs(simplex, PERTURBATIONS[0])
-        simplex.run_dual()
-        point.cost[:], point.x[:] = cost, x
-        simplex.refresh_d()
-        _set_bounds(simplex, lower, upper)
-    _follow_prices(simplex)
-
-
 def _perturb_costs(simplex: Simplex, size: float) -> None:
-    """Make each nonbasic column a little less attractive."""
+    """Leave no nonbasic column attractive, and none indifferent."""
+    simplex.shift_costs()
     point = simplex.point
-    shift = np.flatnonzero(simplex.attractive())
-    point.cost[shift] -= point.d[shift]
-    point.d[shift] = 0
-    away = ((point.x < point.upper) * 1.0 - (point.x > point.lower)) * ~simplex.basic
-    change = away * _noise(simplex, point.cost, size)
+    away = (point.x < point.upper).astype(np.int8) - (point.x > point.lower)
+    change = _noise(simplex, point.cost, size) * (away * ~simplex.basic)
     point.cost[:] += change
     point.d[:] += change
 
 
 def _perturb_bounds(simplex: Simplex, size: float) -> None:
     """Give each basic column a little more room."""
-    point = simplex.point
-    change = simplex.basic * _noise(simplex, point.x, size)
-    point.lower[:] -= change
-    point.upper[:] += change
+    point, basic = simplex.point, np.flatnonzero(simplex.basic)
+    change = _noise(simplex, point.x[basic], size)
+    point.lower[basic] -= change
+    point.upper[basic] += change
 
 
 def _noise(simplex: Simplex, values: np.ndarray, size: float) -> np.ndarray:
-    sizes = np.abs(values)
-    sample = sizes[:: len(sizes) // 1000 + 1]
-    typical = np.median(sample[sample > 0]) if sample.any() else min(sizes.max(), 1.0) or 1.0
-    return size * (sizes + typical) * (1 + simplex.random.random(len(sizes)))
+    return (np.abs(values) + typical(values)) * simplex.random.uniform(size, 2 * size, len(values))

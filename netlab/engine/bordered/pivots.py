@@ -10,9 +10,9 @@ from .forest import Forest
 from .network import Network
 from .sparse import add, inline, nonzeros, plus
 
-DONE, PAUSED, RAY, UNSTABLE = range(4)
+DONE, PAUSED, RAY = range(3)
 
-SLICE = 20_000_000  # vector entries that a kernel may handle before Python gets its turn
+SLICE = 4_000_000  # vector entries that a kernel may handle before Python gets its turn
 
 
 class Point(NamedTuple):
@@ -57,9 +57,19 @@ def row_entry(network: Network, work: Work, j: int) -> float:
 
 
 @inline
-def agree(by_row: float, by_column: float) -> bool:
-    """Whether the two solves found the same pivot element."""
-    return abs(by_row - by_column) < 1e-6 * abs(by_row)
+def is_fresh(border: Border) -> bool:
+    return border.size[0] == border.size[1]
+
+
+@inline
+def agree(border: Border, by_row: float, by_column: float) -> bool:
+    """Whether both solves found the same pivot element. If not even fresh factors do, it is noise."""
+    return abs(by_row - by_column) < (1e-3 if is_fresh(border) else 1e-7) * abs(by_row)
+
+
+@inline
+def may_go_on(border: Border, spent: int) -> bool:
+    return spent < SLICE and border.size[1] < len(border.rows)
 
 
 @inline

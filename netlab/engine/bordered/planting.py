@@ -2,11 +2,20 @@
 
 import numpy as np
 
-from .basis import Work, exchange
+from .basis import Work, exchange, price
 from .border import Border
 from .forest import NONBASIC, Forest, attach
 from .network import Network
-from .pivots import SLICE, agree, effort, row_entry, solve_column, solve_row
+from .pivots import (
+    Point,
+    agree,
+    effort,
+    may_go_on,
+    row_entry,
+    solve_column,
+    solve_row,
+    update_prices,
+)
 from .sparse import entry, nonzeros
 
 
@@ -54,7 +63,7 @@ def admit(
     """Pivot `columns` in for unwanted ones where possible. Returns how many it has dealt with."""
     spent = 0
     for k in range(len(columns)):
-        if spent > SLICE or border.size[1] == len(border.rows):
+        if not may_go_on(border, spent):
             return k
         if forest.place[columns[k]] != NONBASIC:
             continue
@@ -65,7 +74,43 @@ def admit(
                 leaving, largest = np.int64(j), abs(work.column.value[j])
         if leaving >= 0:
             solve_row(network, forest, border, work, leaving)
-            if agree(row_entry(network, work, columns[k]), work.column.value[leaving]):
+            if agree(border, row_entry(network, work, columns[k]), work.column.value[leaving]):
                 exchange(network, forest, border, work, leaving, columns[k])
         spent += effort(border, work)
     return len(columns)
+
+
+@entry
+def release(
+    network: Network, forest: Forest, border: Border, work: Work, point: Point, slacks: np.ndarray
+) -> int:
+    """Take the cost off these basic slacks, or pivot them out, keeping the basis optimal.
+
+    Returns how many it has dealt with.
+    """
+    spent = 0
+    for done in range(len(slacks)):
+        if not may_go_on(border, spent):
+            return done
+        leaving = slacks[done]
+        solve_row(network, forest, border, work, leaving)
+        price(network, work)
+        sign, step, best = np.sign(point.cost[leaving]), abs(point.cost[leaving]), -1
+        columns = nonzeros(work.row)
+        for k in range(len(columns)):
+            j, rate = columns[k], sign * work.row.value[k]
+            if abs(point.d[j]) < step * abs(rate) and abs(rate) > 1e-7:
+                blocks = point.x[j] < point.upper[j] if rate < 0 else point.x[j] > point.lower[j]
+                if blocks and forest.place[j] == NONBASIC:
+                    step, best = abs(point.d[j] / rate), k
+        update_prices(work, point.d, -sign * step)
+        if best >= 0:
+            entering = np.int64(columns[best])
+            if work.mu.listed[0]:
+                solve_column(network, forest, border, work, entering)
+            if not work.mu.listed[0] or agree(
+                border, work.row.value[best], work.column.value[leaving]
+            ):
+                exchange(network, forest, border, work, leaving, entering)
+        spent += effort(border, work)
+    return len(slacks)

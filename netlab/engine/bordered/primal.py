@@ -10,41 +10,59 @@ from .pivots import (
     DONE,
     PAUSED,
     RAY,
-    SLICE,
-    UNSTABLE,
     Point,
     agree,
     effort,
+    is_fresh,
+    may_go_on,
     row_entry,
     solve_column,
     solve_row,
 )
-from .sparse import VOID, demote, entry, inline, nonzeros, promote, winner
+from .sparse import TINY, VOID, demote, entry, hold, inline, nonzeros, promote, winner
+
+
+@entry
+def survey(forest: Forest, point: Point) -> int:
+    """Queue the attractive columns, list them as the candidates, and count them."""
+    count = 0
+    for j in range(len(point.x)):
+        point.queue[len(point.x) + j] = merit = _merit(forest, point, j)
+        point.candidates[count] = j
+        count += merit > 0
+    hold(point.queue)
+    return count
 
 
 @entry
 def iterate(
-    network: Network, forest: Forest, border: Border, work: Work, point: Point, limit: int
-) -> tuple[int, int, int]:
-    """Pivot for one slice. Returns the outcome, the pivots made, and the last entering column."""
+    network: Network, forest: Forest, border: Border, work: Work, point: Point
+) -> tuple[int, int, int, int]:
+    """Pivot for one slice. Returns the outcome, pivots, effort, and the last entering column."""
     x, spent, pivots, entering = point.x, 0, 0, 0
-    while pivots < limit and spent < SLICE and border.size[1] < len(border.rows):
+    while may_go_on(border, spent):
         entering = _choose_entering(forest, point)
         if entering < 0:
-            return DONE, pivots, entering
+            return DONE, pivots, spent, entering
         sign = 1.0 if point.d[entering] < 0 else -1.0
         solve_column(network, forest, border, work, entering)
-        leaving, step = _ratio_test(work, point, entering, sign)
-        if step == np.inf:
-            return RAY, pivots, entering
+        while True:
+            leaving, step = _ratio_test(work, point, entering, sign)
+            if step == np.inf:
+                return RAY, pivots, spent, entering
+            if leaving == entering:
+                break
+            solve_row(network, forest, border, work, leaving)
+            if agree(border, row_entry(network, work, entering), work.column.value[leaving]):
+                break
+            if not is_fresh(border):
+                return PAUSED, pivots, spent, entering
+            work.column.value[leaving] = VOID
         rises = sign > 0
         if leaving != entering:
-            solve_row(network, forest, border, work, leaving)
-            price(network, work)
             alpha = work.column.value[leaving]
-            if not agree(row_entry(network, work, entering), alpha):
-                return UNSTABLE, pivots, entering
             rises = sign * alpha < 0
+            price(network, work)
             exchange(network, forest, border, work, leaving, entering)
             _update_prices(forest, work, point, entering, alpha)
         x[entering] += sign * step
@@ -56,7 +74,7 @@ def iterate(
         x[leaving] = bound[leaving]
         promote(point.queue, leaving, _merit(forest, point, leaving))
         pivots, spent = pivots + 1, spent + effort(border, work)
-    return PAUSED, pivots, entering
+    return PAUSED, pivots, spent, entering
 
 
 @inline
@@ -73,7 +91,7 @@ def _choose_entering(forest: Forest, point: Point) -> int:
     while point.queue[1] > 0:
         j = winner(point.queue)
         merit = _merit(forest, point, j)
-        if merit >= point.queue[1]:
+        if not merit < point.queue[1]:
             return j
         demote(point.queue, j, merit)
     return -1
@@ -90,10 +108,10 @@ def _ratio_test(work: Work, point: Point, entering: int, sign: float) -> tuple[i
     reach = np.inf
     for j in nonzeros(work.column):
         rate = -sign * work.column.value[j]
-        if abs(rate) > VOID:
+        if abs(rate) > TINY:
             room = max(_room(point, j, rate) + 0.5 * point.x_tolerance[j], 0.0)
             reach = min(reach, room / abs(rate))
-    leaving, step, largest = entering, _room(point, entering, sign), VOID
+    leaving, step, largest = entering, _room(point, entering, sign), TINY
     if step > reach:
         for j in nonzeros(work.column):
             rate = -sign * work.column.value[j]

@@ -1,8 +1,10 @@
 """A basis and its point, and the runs of the dual and the primal method that move them.
 
 Python owns whatever is done from scratch: factorizing D, and recomputing values and tolerances.
+Row prices are in one array: the nodes, the ground, the side rows.
 """
 
+import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -11,33 +13,34 @@ import scipy.sparse as sp
 from netlab.core.errors import SolverError
 
 from . import dual, primal
-from .basis import border_matrix, btran, ftran, workspace
+from .basis import add_columns, border_matrix, btran, ftran, reprice, workspace
 from .border import UNUSED, factorize
 from .forest import NONBASIC, SPARE, bare
 from .network import build
-from .pivots import DONE, PAUSED, RAY, UNSTABLE, Point
-from .planting import admit, plant
-from .sparse import Lines, dense, entry, hold, load
+from .pivots import PAUSED, RAY, Point
+from .planting import admit, plant, release
+from .sparse import Lines, load, unload
 
 TOLERANCE = 1e-10  # relative to the terms of a value; the checker allows ten times as much
-REFRESH = 4000  # pivots between two recomputations of the point
+REFRESH = 400  # effort for each column between two recomputations of the point
 RESTARTS = 20
 
 
 class Simplex:
     """Minimise cost·x subject to [A -I] x = 0 and bounds, where A's first rows are the block.
 
-    `tick` is told the pivots of each slice, and may raise to end the run.
+    `tick` is told the pivots and the effort of each slice, and may raise to end the run.
     """
 
-    def __init__(self, A: sp.csr_array, nodes: int, tick: Callable[[int], None]) -> None:
-        self.A, self.sizes, self.tick = A, abs(A), tick
+    def __init__(self, A: sp.csr_array, nodes: int, tick: Callable[..., None]) -> None:
+        self.A, self.tick = A, tick
+        self.sizes = sp.csr_array((np.abs(A.data), A.indices, A.indptr), A.shape)
         self.network = build(A, nodes)
         self.work = workspace(self.network)
         columns = sum(A.shape)
         values, queues = np.zeros((8, columns)), np.zeros((2, 2 * columns))
         self.point = Point(*values, *queues, *np.zeros((2, columns + 1), np.uint32))
-        self.y = np.zeros(A.shape[0])
+        self.y = np.zeros(A.shape[0] + 1)
         self.restarts = 0
         self.random = np.random.default_rng(0)
 
@@ -45,186 +48,181 @@ class Simplex:
     def basic(self) -> np.ndarray:
         return self.forest.place != NONBASIC
 
+    @property
+    def _state(self) -> tuple:
+        return self.network, self.forest, self.border, self.work
+
     def install(self, wanted: np.ndarray) -> None:
         """Take as many of the wanted columns as are independent, and fill up with slacks."""
         self.forest = bare(self.network)
         self.point.weight[:] = 1
         plant(self.network, self.forest, wanted, self.point.weight)
         self.forest.place[self.network.first_side_slack :] = SPARE
-        self.factorize(np.zeros(0, int))
-        rest = np.flatnonzero(wanted & ~self.basic)
-        while len(rest):
-            done = admit(self.network, self.forest, self.border, self.work, wanted, rest)
-            rest = rest[done:]
-            if not self.refactorize():
-                return self.restart(np.zeros_like(wanted))
-            self.tick(0)
+        self._factorize(np.zeros(0, int))
+        if not self._work_through(admit, wanted, np.flatnonzero(wanted & ~self.basic)):
+            self._restart(np.zeros_like(wanted))
 
-    def restart(self, wanted: np.ndarray) -> None:
+    def release(self, slacks: np.ndarray) -> None:
+        """Make an optimal basis independent of the costs of these basic, fixed slacks."""
+        if not self._work_through(release, self.point, slacks):
+            self._restart(self.basic)
+
+    def _work_through(self, step: Callable, argument: object, columns: np.ndarray) -> bool:
+        while len(columns):
+            columns = columns[step(*self._state, argument, columns) :]
+            if not self._refactorize():
+                return False
+            self.tick(0)
+        return True
+
+    def _restart(self, wanted: np.ndarray) -> None:
         self.restarts += 1
         if self.restarts > RESTARTS:
             raise SolverError("the network simplex method keeps losing accuracy on this problem")
         self.install(wanted)
+        self.rest()
 
-    def factorize(self, columns: np.ndarray) -> None:
+    def _factorize(self, columns: np.ndarray) -> None:
         network, place = self.network, self.forest.place
         binding = place[network.first_side_slack :] == NONBASIC
-        size, room = len(columns), 32 * len(columns) + 1
+        size, room = len(columns), 64 * len(columns) + 1
         while True:
             D = Lines(np.zeros(size + 1, np.uint32), np.empty(room, np.uint32), np.empty(room))
             if not size or border_matrix(network, self.forest, self.work, columns, D):
                 break
-            room *= 4
-        rows, used = np.flatnonzero(binding), D.start[-1]
-        at = np.searchsorted(rows, D.at[:used]).astype(np.int32)
-        matrix = sp.csc_array((D.value[:used], at, D.start.astype(np.int32)), (size, size))
-        self.border = factorize(matrix, rows, columns, len(binding))
+            room *= 8
+        self.border = factorize(D, binding, columns)
         place[self.border.columns[:size]] = network.ground + np.arange(size)
 
-    def refactorize(self) -> bool:
+    def _refactorize(self) -> bool:
         """Fold the updates of D into new factors; False if it has become singular."""
         if self.border.size[0] < self.border.size[1]:
             try:
-                self.factorize(self.border.columns[self.border.columns != UNUSED].astype(int))
+                self._factorize(self.border.columns[self.border.columns != UNUSED].astype(int))
             except RuntimeError:
                 return False
         return True
 
-    def times(self, x: np.ndarray) -> np.ndarray:
-        return self.A @ x[: self.A.shape[1]] - x[self.A.shape[1] :]
-
-    def price(self, y: np.ndarray) -> np.ndarray:
-        return np.concatenate([y @ self.A, -y])
-
-    def solve(self, rhs: np.ndarray) -> np.ndarray:
-        """B⁻¹ rhs, by column."""
-        nodes, work = self.network.ground, self.work
-        load(work.supply, rhs[:nodes])
-        load(work.usage, rhs[nodes:])
-        ftran(self.network, self.forest, self.border, work, work.flow)
-        return dense(work.flow)[:-1]
-
-    def solve_transposed(self, cost: np.ndarray) -> np.ndarray:
-        """The row prices at which each basic column costs `cost`."""
-        load(self.work.cost, cost * self.basic)
-        btran(self.network, self.forest, self.border, self.work)
-        return np.concatenate([self.work.y.value[:-1], dense(self.work.mu)])
-
-    def balanced(self, x: np.ndarray) -> np.ndarray:
-        """x with its basic values solved for, and refined once."""
-        x = x * ~self.basic
+    def balance(self, x: np.ndarray) -> None:
+        """Solve for the basic entries of x, and refine them once."""
+        x[self.basic] = 0
         for _ in range(2):
-            x -= self.solve(self.times(x))
-        return x
+            add_columns(self.network, self.work, x)
+            ftran(*self._state, self.work.flow)
+            unload(self.work.flow, x)
 
-    def prices(self, cost: np.ndarray) -> np.ndarray:
-        """`solve_transposed`, refined once."""
-        y = self.solve_transposed(cost)
-        return y + self.solve_transposed(cost - self.price(y))
+    def prices(self, cost: np.ndarray, d: np.ndarray) -> np.ndarray:
+        """The row prices at which basic columns break even, refined once. Also sets d."""
+        y, work = np.zeros(len(self.y)), self.work
+        columns = np.flatnonzero(self.basic)
+        d[columns] = cost[columns]
+        for _ in range(2):
+            load(work.cost, columns, d[columns])
+            btran(*self._state)
+            unload(work.y, y)
+            unload(work.mu, y[self.network.ground + 1 :])
+            reprice(self.network, cost, y, _tolerances(y), d, self.point.d_tolerance)
+            if (np.abs(d[columns]) <= 1e-4 * self.point.d_tolerance[columns]).all():
+                break
+        d[columns] = 0
+        return y
 
     def refresh_x(self) -> None:
         point, variables = self.point, self.A.shape[1]
-        point.x[:] = self.balanced(point.x)
-        sizes = _sizes(point.x[:variables])
-        point.x_tolerance[:variables] = sizes
-        point.x_tolerance[variables:] = self.sizes @ sizes
+        self.balance(point.x)
+        point.x_tolerance[:variables] = _tolerances(point.x[:variables])
+        point.x_tolerance[variables:] = self.sizes @ point.x_tolerance[:variables]
 
     def refresh_d(self) -> None:
-        point, variables = self.point, self.A.shape[1]
-        self.y = self.prices(point.cost)
-        point.d[:] = (point.cost - self.price(self.y)) * ~self.basic
-        sizes = _sizes(self.y)
-        point.d_tolerance[:variables] = sizes @ self.sizes
-        point.d_tolerance[variables:] = sizes
-        point.d_tolerance[:] += TOLERANCE * np.abs(point.cost)
-
-    def infeasibility(self) -> np.ndarray:
-        """How far each column is beyond a bound, or zero if that is within tolerance."""
-        point = self.point
-        excess = np.maximum(point.lower - point.x, point.x - point.upper)
-        return np.where(excess > point.x_tolerance, excess, 0)
-
-    def attractive(self) -> np.ndarray:
-        """The mask of nonbasic columns that could move and lower the cost."""
-        point = self.point
-        rising = (point.d < -point.d_tolerance) & (point.x < point.upper)
-        return rising | (point.d > point.d_tolerance) & (point.x > point.lower)
-
-    def run_dual(self) -> np.ndarray | None:
-        """Reach a feasible point, shifting costs where that is needed; or give a Farkas vector."""
-
-        def merits() -> np.ndarray:
-            point, wrong = self.point, self.attractive()
-            point.cost[wrong] -= point.d[wrong]
-            point.d[wrong] = 0
-            return self.infeasibility() ** 2 / point.weight
-
-        leaving = self._run(dual.iterate, merits)
-        if leaving is None:
-            return None
-        unit = np.zeros(len(self.point.x))
-        unit[leaving] = 1 if self.point.x[leaving] > self.point.upper[leaving] else -1
-        return self.prices(unit)
-
-    def run_primal(self) -> np.ndarray | None:
-        """Reach an optimum, shifting bounds where that is needed; or give an improving ray."""
-
-        def merits() -> np.ndarray:
-            point, wrong = self.point, self.infeasibility() > 0
-            point.lower[wrong] = np.minimum(point.lower[wrong], point.x[wrong])
-            point.upper[wrong] = np.maximum(point.upper[wrong], point.x[wrong])
-            point.weight[:] = 1
-            return self.attractive() * point.d**2
-
-        entering = self._run(primal.iterate, merits)
-        self.point.weight[:] = 1
-        if entering is None:
-            return None
-        unit = np.zeros(len(self.point.x))
-        unit[entering] = -np.sign(self.point.d[entering])
-        return self.balanced(unit)
-
-    def _run(self, iterate: Callable, merits: Callable[[], np.ndarray]) -> int | None:
-        """Iterate from a fresh point until a fresh point confirms the outcome."""
-        point = self.point
-        while True:
-            queued = point.queue[len(point.x) :]
-            queued[:] = merits()
-            if not np.isfinite(point.x.sum() + point.d.sum()):
-                raise SolverError("the network simplex method met numbers too large for floats")
-            if not queued.any():
-                return None
-            _hold(point.queue)
-            outcome, total, sound = PAUSED, 0, True
-            while outcome == PAUSED and total < REFRESH and sound:
-                state = self.network, self.forest, self.border, self.work, point
-                outcome, pivots, column = iterate(*state, REFRESH - total)
-                total += pivots
-                self.tick(pivots)
-                sound = self.refactorize()
-            if total == 0 and outcome in (RAY, DONE):
-                return column if outcome == RAY else None
-            if not sound or (total == 0 and outcome == UNSTABLE):
-                self.restart(self.basic)
-                self.rest()
-            self.refresh_x()
-            self.refresh_d()
+        self.y = self.prices(self.point.cost, self.point.d)
 
     def rest(self) -> None:
-        """Put each nonbasic column at its nearest bound, or at zero if it has none."""
+        """Put each column at its nearest bound, or at zero if it has none."""
         point = self.point
-        at_upper = np.abs(point.upper - point.x) < np.abs(point.x - point.lower)
-        bound = np.where(at_upper, point.upper, point.lower)
-        point.x[:] = np.where(np.isfinite(bound), bound, 0)
+        off = np.flatnonzero(point.x != point.lower)
+        x, lower, upper = point.x[off], point.lower[off], point.upper[off]
+        bound = np.where(np.abs(upper - x) < np.abs(x - lower), upper, lower)
+        point.x[off] = np.where(np.isfinite(bound), bound, 0)
+
+    def infeasible(self) -> np.ndarray:
+        """The columns that are beyond a bound. They are queued for the dual method."""
+        return self._queued(dual.survey(self.point))
+
+    def attractive(self) -> np.ndarray:
+        """The columns that could move and lower the cost. They are queued for the primal method."""
+        return self._queued(primal.survey(self.forest, self.point))
+
+    def _queued(self, count: int) -> np.ndarray:
+        return self.point.candidates[:count].astype(int)
+
+    def shift_costs(self) -> None:
+        """Make the basis dual feasible by changing costs."""
+        point, wrong = self.point, self.attractive()
+        point.cost[wrong] -= point.d[wrong]
+        point.d[wrong] = 0
+
+    def shift_bounds(self) -> None:
+        """Make the basis feasible by widening bounds."""
+        point, wrong = self.point, self.infeasible()
+        point.lower[wrong] = np.minimum(point.lower[wrong], point.x[wrong])
+        point.upper[wrong] = np.maximum(point.upper[wrong], point.x[wrong])
+
+    def run_dual(self) -> int | None:
+        """From a dual feasible basis to a feasible one; or name a column that cannot get there."""
+        while len(self.infeasible()):
+            outcome, pivots, leaving = self._run(dual.iterate)
+            if outcome == RAY and not pivots:
+                return leaving
+            self.refresh_x()
+            if outcome == PAUSED:
+                self.refresh_d()
+                self.shift_costs()
+        return None
+
+    def run_primal(self) -> int | None:
+        """From a feasible basis to an optimal one; or name a column that improves it for ever."""
+        self.point.weight[:] = 1
+        while len(self.attractive()):
+            outcome, pivots, entering = self._run(primal.iterate)
+            self.point.weight[:] = 1
+            if outcome == RAY and not pivots:
+                return entering
+            self.refresh_d()
+            if outcome == PAUSED:
+                self.refresh_x()
+                self.shift_bounds()
+        return None
+
+    def _run(self, iterate: Callable) -> tuple[int, int, int]:
+        """Run slices until there is an outcome, or the point is due to be recomputed."""
+        outcome, total, allowance = PAUSED, 0, REFRESH * (len(self.point.x) + 1000)
+        while outcome == PAUSED and allowance > 0:
+            outcome, pivots, effort, column = iterate(*self._state, self.point)
+            total, allowance = total + pivots, allowance - effort
+            if not self._refactorize():
+                self._restart(self.basic)
+                outcome, allowance = PAUSED, 0
+            self.tick(pivots, effort)
+        return outcome, total, column
 
 
-def _sizes(values: np.ndarray) -> np.ndarray:
+@functools.cache
+def compile_kernels() -> None:
+    """Compile or load now what a run may not need at first, so that no later run has to wait."""
+    simplex, none = Simplex(sp.csr_array((1, 1)), 1, lambda *_: None), np.zeros(0, int)
+    simplex.install(np.ones(2, bool))
+    simplex._run(dual.iterate)
+    simplex._run(primal.iterate)
+    release(*simplex._state, simplex.point, none)
+    border_matrix(simplex.network, simplex.forest, simplex.work, none, simplex.border.factors)
+
+
+def _tolerances(values: np.ndarray) -> np.ndarray:
     """The tolerance of each value, with a floor for the noise that the largest one spreads."""
     sizes = np.abs(values)
     largest = sizes.max(initial=0)
-    return TOLERANCE * (sizes + max(min(1.0, largest), 1e-4 * largest))
-
-
-@entry
-def _hold(queue: np.ndarray) -> None:
-    hold(queue)
+    if not np.isfinite(largest):
+        raise SolverError("the network simplex method met numbers too large for floats")
+    sizes += max(min(1.0, largest), 1e-4 * largest)
+    sizes *= TOLERANCE
+    return sizes

@@ -11,7 +11,8 @@ import scipy.sparse as sp
 from netlab.engine.jit import kernel
 
 CANCELLED = 1e-12  # a sum this small beside its terms is rounding noise, and counts as zero
-VOID = 1e-150  # stands for a zero that is already listed in a vector's index
+VOID = 1e-150  # stands for a zero that is already listed in a vector
+TINY = 1e-100  # anything smaller comes from VOID
 
 entry = kernel(_nrt=False)
 """Compiles a kernel that Python calls. No kernel allocates, so none counts references."""
@@ -43,16 +44,20 @@ def lines(matrix: sp.csr_array | sp.csc_array) -> Lines:
     return Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
 
 
-def load(vector: Sparse, values: np.ndarray) -> None:
-    """Overwrite a vector from Python."""
-    nonzero = np.flatnonzero(values != 0)
-    vector.value[: len(values)] = values
-    vector.listed[0] = len(nonzero)
-    vector.listed[1 : len(nonzero) + 1] = nonzero
+def load(vector: Sparse, indices: np.ndarray, values: np.ndarray) -> None:
+    """Fill a clear vector from Python."""
+    vector.value[indices] = values
+    indices = indices[values != 0]
+    vector.listed[0] = len(indices)
+    vector.listed[1 : len(indices) + 1] = indices
 
 
-def dense(vector: Sparse) -> np.ndarray:
-    return np.where(np.abs(vector.value) <= VOID, 0.0, vector.value)
+@entry
+def unload(vector: Sparse, total: np.ndarray) -> None:
+    """Add a vector to a dense array."""
+    for i in nonzeros(vector):
+        if not abs(vector.value[i]) <= TINY:
+            total[i] += vector.value[i]
 
 
 @inline
