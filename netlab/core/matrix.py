@@ -175,8 +175,8 @@ class Matrix:
         return Matrix(self.shape, self.indptr, self.indices, -self.data)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        dense = self.dense() if dtype is object else self.floats.toarray()
-        return np.array(dense, dtype=dtype).reshape(self.shape)
+        dense = self.dense() if np.dtype(dtype or object) == "O" else self.floats.toarray()
+        return np.array(dense, dtype=dtype or object).reshape(self.shape)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Matrix):

@@ -204,9 +204,9 @@ class LinearProgram(Viewable):
         return {
             "c": self.sign * self.c.floats,
             "A_ub": self.A_ub.floats.copy(),
-            "b_ub": np.array(self.b_ub),
+            "b_ub": self.b_ub.floats.copy(),
             "A_eq": self.A_eq.floats.copy(),
-            "b_eq": np.array(self.b_eq),
+            "b_eq": self.b_eq.floats.copy(),
             "bounds": np.c_[self.lower.floats, self.upper.floats],
         }
 

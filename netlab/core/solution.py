@@ -133,8 +133,14 @@ class Solution(Viewable):
 
         return graph(self)
 
+    @property
+    def _problem(self) -> Any:
+        if self.problem is None:
+            raise AttributeError("labels need the problem, as in nl.read(path, problem=problem)")
+        return self.problem
+
     def _labelled(self, name: str, values: Any) -> Any:
-        reader = getattr(self.problem, f"read_{name}", None)
+        reader = getattr(self._problem, f"read_{name}", None)
         if reader is None:
             raise AttributeError(f"a solution of a {type(self.problem).__name__} has no {name}")
         if values is None:
@@ -144,12 +150,14 @@ class Solution(Viewable):
     @cached_property
     def values(self) -> Labelled:
         """x by variable name."""
-        return None if self.x is None else dict(zip(self.problem.to_lp().names, self.x))
+        return None if self.x is None else dict(zip(self._problem.to_lp().names, self.x))
 
     @cached_property
     def prices(self) -> Labelled:
         """Dual values by row name."""
-        return None if self.duals is None else dict(zip(self.problem.to_lp().row_names, self.duals))
+        return (
+            None if self.duals is None else dict(zip(self._problem.to_lp().row_names, self.duals))
+        )
 
     @cached_property
     def flows(self) -> Labelled:

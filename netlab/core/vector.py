@@ -167,7 +167,8 @@ class Vector(Sequence[Any]):
         return iter(self.exact)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
-        return np.array(self.exact if dtype is object else self.floats, dtype=dtype)
+        """Fractions, unless a numeric type is asked for: nothing is rounded in silence."""
+        return np.array(self.exact if np.dtype(dtype or object) == "O" else self.floats, dtype)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Vector):

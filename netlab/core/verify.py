@@ -96,6 +96,7 @@ class _Limits:
     """The rows, or the variables: things that must lie between two limits."""
 
     noun: str
+    price: str
     names: Callable[[], tuple[str, ...]]
     lower: Vector
     upper: Vector
@@ -112,8 +113,8 @@ class _Check:
         self.lp, self.exact = lp, exact
         self.kind: Any = Exact if exact else Rounded
         self.tolerance, self.margin = (0.0, 0.0) if exact else (tolerance, _ROUNDING)
-        self.rows = _Limits("row", lambda: lp.row_names, lp.row_lower, lp.row_upper)
-        self.columns = _Limits("variable", lambda: lp.names, lp.lower, lp.upper)
+        self.rows = _Limits("row", "dual value", lambda: lp.row_names, lp.row_lower, lp.row_upper)
+        self.columns = _Limits("variable", "reduced cost", lambda: lp.names, lp.lower, lp.upper)
         self.violations: list[str] = []
         self.residuals: dict[str, float] = {}
 
@@ -128,7 +129,7 @@ class _Check:
                 self.require(
                     "complementary slackness",
                     np.where(limit.finite, np.minimum(sign * level, gap), 0),
-                    "{} has a nonzero price, but is not at its " + side + " limit",
+                    "{} has a nonzero " + f"{limits.price}, but is not at its {side} limit",
                     limits,
                 )
 
@@ -190,16 +191,15 @@ class _Check:
     def prices(self, y: Any, sign: int, c: Vector) -> list[tuple[_Limits, Any]]:
         """The prices of rows and variables as in a minimisation, checked for their signs."""
         d = self.kind.given(c) - y.through(self.lp.A, transposed=True)
-        prices = [(self.rows, y), (self.columns, d)]
-        prices = [(limits, price if sign > 0 else -price) for limits, price in prices]
-        for limits, price in prices:
+        prices = [(self.rows, y if sign > 0 else -y), (self.columns, d if sign > 0 else -d)]
+        for (limits, price), shown in zip(prices, (y, d)):
             level = price.level
             for side, limit, direction in limits.sides():
                 excess = np.where(limit.finite, 0, direction * level)
                 text = (
-                    "the price of {} has the sign of a binding " + f"{side} limit, but it has none"
+                    "{} has " + limits.price + " {}, a sign that needs a finite " + side + " limit"
                 )
-                self.require("dual feasibility", excess, text, limits)
+                self.require("dual feasibility", excess, text, limits, shown)
         return prices
 
     def dual_value(self, prices: list[tuple[_Limits, Any]]) -> Any:

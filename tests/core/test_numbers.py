@@ -84,6 +84,12 @@ def test_a_vector_keeps_what_floats_cannot():
     assert Vector.of(np.array([2**53 + 1]))[0] == 2**53 + 1
 
 
+def test_numpy_and_sympy_get_fractions_unless_they_ask_for_floats():
+    lp = nl.LinearProgram(["1/3"], [["2/3"]], [1])
+    assert sympy.Matrix(lp.c)[0] == sympy.Rational(1, 3) and np.array(lp.A)[0, 0] == F(2, 3)
+    assert np.array(lp.c, dtype=float)[0] == 1 / 3 and np.array(lp.A, dtype=float)[0, 0] == 2 / 3
+
+
 def test_scaling_floats_to_integers_agrees_with_their_decimals():
     rng = random.Random(0)
     for _ in range(300):
