@@ -55,12 +55,13 @@ def refine(vertex: Vertex) -> Guess:
     reduced = model.reduced(model.costs, vertex.y, ~vertex.basic & model.movable)
     costs = _View([reduced], units, [vertex.improving != 0])
     start = Basis(vertex.state, np.full(model.m, State.LOWER, dtype=np.int8))
+    options = {"simplex_iteration_limit": 1000 + 20 * len(units)}  # in case it cycles
     while True:
         held = costs.far[0]
         below, above = np.where(finite & ~rooms.far, rooms.floats, np.inf)
         below[held] = above[held] = 0
         lp = LinearProgram.from_rows(costs.floats[0], A, 0, 0, np.minimum(-below, above), above)
-        answer = highs.solve(lp, start=start, clock=model.clock)
+        answer = highs.solve(lp, start=start, clock=model.clock, options=options)
         model.clock.check()
         pivots += answer.iterations
         if answer.status in ("infeasible", "stopped") and held.any():
