@@ -7,6 +7,7 @@ entries their value relative to the terms that were added to make them.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress
 from operator import attrgetter
 from typing import Any
 
@@ -58,9 +59,10 @@ class Exact:
             fields = ("_numerator", "_denominator")  # the slots, five times as fast as properties
         elif not all(issubclass(kind, Fraction) or kind is int for kind in kinds):
             values = [to_fraction(value, f"{place}[{k}]") for k, value in enumerate(values)]
-        tops, bottoms = (objects(map(attrgetter(field), values)) for field in fields)
-        used = np.flatnonzero(tops)
-        parts, bottoms = list(map(int, tops[used])), bottoms[used].tolist()
+        top, bottom_of = map(attrgetter, fields)
+        used = list(compress(range(len(values)), map(top, values)))
+        nonzero = [values[k] for k in used]
+        parts, bottoms = list(map(int, map(top, nonzero))), list(map(bottom_of, nonzero))
         distinct = {bottom: fmpz(int(bottom)) for bottom in set(bottoms)}
         common, longest = fmpz(1), max(distinct.values(), default=fmpz(1)).bit_length()
         tops = np.zeros(len(values), dtype=object)

@@ -21,10 +21,9 @@ def seeds(kind, count=COUNT):
     return range(KINDS.index(kind), count, len(KINDS))
 
 
-def same(solution, status, objective, tolerance=1e-6):
+def same(solution, status, objective):
     return solution.status == status and (
-        status != "optimal"
-        or solution.objective == pytest.approx(float(objective), tolerance, tolerance)
+        status != "optimal" or solution.objective == pytest.approx(float(objective), 1e-6, 1e-6)
     )
 
 
@@ -39,7 +38,7 @@ def integers_only(monkeypatch):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_seeded_instances_agree(kind):
-    statuses, lifted = set(), []
+    statuses, lifted, fragile = set(), [], []
     for seed in seeds(kind):
         problem = instance(seed)
         solution = nl.solve(problem, "network", exact=False)
@@ -51,15 +50,14 @@ def test_seeded_instances_agree(kind):
         if not agrees:
             proven = nl.solve(problem, "highs")
             assert nl.solve(problem, "network").objective == proven.objective, seed
-            # A cycle's gain may be 1 - 1e-12, which leaves floats four good digits.
-            tolerance = 1e-4 if kind == "nearly unit" else 1e-6
-            assert same(solution, proven.status, proven.objective, tolerance), seed
+            fragile += [] if same(solution, proven.status, proven.objective) else [seed]
         statuses.add(solution.status)
         lifted += [seed] if solution.message else []
+    print(f"{kind}: solved exactly {lifted}; right only for nearby data {fragile}")
     assert statuses >= {"optimal", "infeasible"}
-    assert len(lifted) <= (0.03 * len(seeds(kind)) if kind in ("wide", "nearly unit") else 0), (
-        lifted
-    )
+    assert len(lifted) <= 0.03 * len(seeds(kind)) * (kind in ("wide", "nearly unit"))
+    # A cycle's gain may be 1 - 1e-12, and then a change within the tolerance moves the optimum.
+    assert len(fragile) <= 0.02 * len(seeds(kind)) * (kind == "nearly unit")
 
 
 @pytest.mark.parametrize("kind", ["pure", "decimal"])
