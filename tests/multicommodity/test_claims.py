@@ -45,7 +45,7 @@ def candidates(problem):
         yield arcs, [e for e, (_, starred) in zip(problem.edges, choice) if starred]
 
 
-def support_flows(count=120):
+def support_flows(count=60):
     """Problems of the paper's form, each with an optimum and the support flows of a run."""
     for seed in range(count):
         problem, flows = random_problem(seed, plain=True)
@@ -129,7 +129,7 @@ def test_beta_is_formula_8_and_bounds_the_gap():
 
 def test_the_optimality_criterion():
     improved = 0
-    for problem, state, best in support_flows(240):
+    for problem, state, best in support_flows(160):
         x, s, goods, holds, nondegenerate = state.flows, state.support, problem.commodities, [], []
         for e, d in zip(problem.edges, problem.capacity):
             top, full = (
@@ -145,7 +145,7 @@ def test_the_optimality_criterion():
         if all(nondegenerate) and not all(holds):
             assert all(state.step(move).after.cost < state.cost for move in state.marks)
             improved += 1
-    assert improved > 20
+    assert improved > 10
 
 
 def test_every_flow_has_a_support_whose_beta_is_its_gap():

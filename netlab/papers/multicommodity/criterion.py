@@ -44,7 +44,7 @@ def cycle_index(model: Model, forest: Forest, chord: int) -> tuple[tuple[Hashabl
     order = list(along) if along[chord] else [chord, *list(along)[:0:-1]]
     forward = prod(problem.gain[v] for v in order if along[v] == along[chord])
     backward = prod(problem.gain[v] for v in order if along[v] != along[chord])
-    return tuple(model.labels[v] for v in order), forward - backward
+    return tuple(model.labels[v] for v in order), Fraction(forward - backward)
 
 
 def check(support: "Support") -> Criterion:

@@ -222,11 +222,15 @@ class SupportFlow(Viewable):
 
 def fit(model: Model, x: list[fmpq]) -> Support:
     """A support for a flow. For a nondegenerate vertex it is that vertex's own."""
-    arcs = range(model.arc[model.artificial.start] if model.artificial else len(model.members))
-    carried = [v for v in range(model.artificial.start) if x[v] != model.lower[v]]
-    saturated = {e for e in arcs if model.spare(x, e) == 0}
-    carried.sort(key=lambda v: model.arc[v] in saturated)
-    return choose(model, carried, sorted(saturated.intersection(model.arc[v] for v in carried)))
+    free, contested, saturated = [], [], []
+    for e, members in enumerate(model.members):
+        carried = [v for v in members if x[v] != model.lower[v] and v not in model.artificial]
+        if model.spare(x, e) != 0:
+            free += carried
+        elif len(carried) > 1:
+            contested += carried
+            saturated.append(e)
+    return choose(model, sorted(free) + contested, saturated)
 
 
 def adopt(problem: FlowProblem, support: Any) -> Support:
