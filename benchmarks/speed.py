@@ -158,7 +158,10 @@ def scaling() -> str:
     }
     by_rows = {
         f"{nodes} nodes": [point(rows, w.side(nodes, rows=rows)) for rows in counts]
-        for nodes, counts in ((256, (1, 16, 64, 256, 1024, 4096)), (1024, (1, 16, 64, 256, 1024)))
+        for nodes, counts in (
+            (256, (1, 4, 16, 64, 256, 512)),
+            (1024, (1, 4, 16, 64, 256, 512, 768)),
+        )
     }
     results = {"version": 1, "machine": machine(), "nodes": by_size, "side rows": by_rows}
     (ROOT / "notebooks" / "scaling.json").write_text(json.dumps(results, indent=1) + "\n")

@@ -15,11 +15,14 @@ from netlab.core.clock import Clock
 from netlab.core.errors import InputError, SolverError, brief
 from netlab.core.program import LinearProgram
 from netlab.core.solution import Basis, Solution
+from netlab.core.vector import Vector
 from netlab.core.verify import certified
 
 from .network import Network, worth_a_look
+from .reductions import relaxed
 from .structure import read_block
 
+_HUGE = 1e50  # with larger data a float solver may overflow and never end
 _GROWTH = 1e8  # how many times larger than all data a float answer may be
 
 Solver = Callable[[Basis | None, bool], Solution]
@@ -40,18 +43,33 @@ def solve(
 
     `block` names the network's rows, as indices or a mask; `highs_options` go by HiGHS's names.
     """
-    lp = problem.to_lp()
+    lp = relaxed(problem.to_lp(), _HUGE)
     basis, mask = _basis(start, lp), None if block is None else read_block(lp, block)
-    network = None
-    run: Solver
+    if _largest(lp.c, lp.A.data, lp.lower, lp.upper, lp.row_lower, lp.row_upper) > _HUGE:
+        empty = Solution("stopped", method=method.replace("auto", "highs"), exact=False)
+        return _lifted(problem, empty, exact, clock, mask)
     if method == "network" or (method == "auto" and worth_a_look(lp)):
         network = Network(lp, exact, mask)
-    if network and (method == "network" or network.beats_highs()):
-        method, run = "network", partial(network.solve, clock=clock)
-        mask = mask if network.reduction else network.block
-    else:
-        method, run = "highs", _by_highs(lp, clock, highs_options or {})
+        if method == "network" or network.beats_highs():
+            run = partial(network.solve, clock=clock, on_trial=method == "auto")
+            rows = mask if network.reduction else network.block
+            solution = _settle(problem, "network", run, basis, exact, clock, rows)
+            if method == "network" or solution.status != "stopped" or clock.expired:
+                return solution
+    by_highs = _by_highs(lp, clock, highs_options or {})
+    return _settle(problem, "highs", by_highs, basis, exact, clock, mask)
 
+
+def _settle(
+    problem: Any,
+    method: str,
+    run: Solver,
+    basis: Basis | None,
+    exact: bool,
+    clock: Clock,
+    block: np.ndarray | None,
+) -> Solution:
+    """Run a solver, then run it carefully, then lift its answer, until the check is passed."""
     guess = Solution("stopped", method=method, exact=False, basis=basis)
     for careful in False, True:
         try:
@@ -61,16 +79,21 @@ def solve(
         guess = replace(answer, iterations=guess.iterations + answer.iterations)
         if guess.status == "stopped" and not guess.detail:
             return _stopped(problem, guess, exact)
-        if guess.status == "stopped" or (not guess.exact and _amplified(lp, guess)):
+        if guess.status == "stopped" or (not guess.exact and _amplified(problem.to_lp(), guess)):
             break
         if guess.exact == exact and (checked := certified(problem, guess)).report:
             return checked
         if exact:
             break
+    return _lifted(problem, guess, exact, clock, block)
 
+
+def _lifted(
+    problem: Any, guess: Solution, exact: bool, clock: Clock, block: np.ndarray | None
+) -> Solution:
     from .lift import lift
 
-    solution = lift(problem, guess.to_floats(), clock, mask)
+    solution = lift(problem, guess.to_floats(), clock, block)
     if exact or solution.status == "stopped":
         return solution
     return replace(solution, message="floats did not settle it, so it was solved exactly")
@@ -102,9 +125,15 @@ def _amplified(lp: LinearProgram, guess: Solution) -> bool:
     limits = lp.row_lower, lp.row_upper, lp.lower, lp.upper
     for values, data in (guess.x, limits), (guess.duals, [lp.c]):
         size = 0 if values is None else np.abs(values).max(initial=0) / _GROWTH
-        if size > 1 and not any((np.abs(v.floats[v.finite]) >= size).any() for v in data):
+        if size > 1 and size > _largest(*data):
             return True
     return False
+
+
+def _largest(*vectors: Vector) -> float:
+    """The largest finite magnitude."""
+    parts = (v.floats if v.finite.all() else v.floats[v.finite] for v in vectors)
+    return max(max(part.max(initial=0), -part.min(initial=0)) for part in parts)
 
 
 def _stopped(problem: Any, guess: Solution, exact: bool) -> Solution:

@@ -9,6 +9,7 @@ import functools
 import hashlib
 import inspect
 import threading
+import time
 from collections.abc import Callable
 from types import ModuleType
 from typing import Any
@@ -41,21 +42,44 @@ class OutOfTimeCompiling(BaseException):
     """Like KeyboardInterrupt it is no Exception, which numba would report as a typing error."""
 
 
-def compiling_until(clock: Clock) -> contextlib.AbstractContextManager[Any]:
-    """Within this context, compiling ends with OutOfTimeCompiling once the clock has expired."""
-    return event.install_listener("numba:run_pass", _Watch(clock))
+class KernelClock(Clock, event.Listener):
+    """A clock that also expires after `allowance` CPU seconds, not counting the compiler's.
 
+    Within ``with``, compiling raises OutOfTimeCompiling once the underlying clock has expired.
+    """
 
-class _Watch(event.Listener):
-    def __init__(self, clock: Clock) -> None:
-        self.clock, self.thread = clock, threading.get_ident()
+    _EVENTS = ("numba:compiler_lock", "numba:run_pass")
 
-    def on_start(self, _: Any) -> None:
-        if self.clock.expired and threading.get_ident() == self.thread:
+    def __init__(self, clock: Clock, allowance: float) -> None:
+        super().__init__(clock.remaining)
+        self.clock, self.due = clock, time.thread_time() + allowance
+        self.thread, self.depth = threading.get_ident(), 0
+
+    @property
+    def expired(self) -> bool:
+        return self.clock.expired or time.thread_time() > self.due
+
+    def __enter__(self) -> "KernelClock":
+        for kind in self._EVENTS:
+            event.register(kind, self)
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        for kind in self._EVENTS:
+            event.unregister(kind, self)
+
+    def on_start(self, happening: Any) -> None:
+        if threading.get_ident() != self.thread:
+            return
+        if happening.kind == "numba:run_pass" and self.clock.expired:
             raise OutOfTimeCompiling
+        self.due -= 0 if self.depth else time.thread_time()
+        self.depth += 1
 
     def on_end(self, _: Any) -> None:
-        pass
+        if threading.get_ident() == self.thread:
+            self.depth -= 1
+            self.due += 0 if self.depth else time.thread_time()
 
 
 class _Cache(FunctionCache):

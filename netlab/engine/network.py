@@ -1,5 +1,7 @@
 """The method "network": the integer kernel for a pure network, the bordered one for the rest."""
 
+import math
+
 import numpy as np
 
 from netlab.core.clock import Clock
@@ -10,7 +12,9 @@ from .reductions import TwoArcs, UnitRows
 from .structure import find_block, inequalities
 
 _SMALL = 25_000  # entries below which HiGHS is done before the kernels are even loaded
-_SIDE_ROWS = 1000
+_SIDE_ROWS = 600  # dense rows from which the work on D outweighs what the network saves
+_SAFE_ROWS = 100  # a border up to this size needs no trial
+_TRIAL = 2.0  # CPU seconds for 100,000 entries
 
 
 def worth_a_look(lp: LinearProgram) -> bool:
@@ -39,19 +43,23 @@ class Network:
         return bool(equations <= min(20 + nodes // 4, _SIDE_ROWS) and (few or sparse))
 
     @np.errstate(all="ignore")
-    def solve(self, start: Basis | None, careful: bool, *, clock: Clock) -> Solution:
+    def solve(
+        self, start: Basis | None, careful: bool, *, clock: Clock, on_trial: bool = False
+    ) -> Solution:
         """An unchecked answer; exact only if that is asked for and costs nothing extra.
 
-        `careful` leaves out the integer kernel, which rounds data that do not fit it.
+        `careful` leaves out the integer kernel, which rounds data that do not fit it. How hard a
+        large border is shows only in the solving, so `on_trial` stops at HiGHS's expected time.
         """
-        from .jit import OutOfTimeCompiling, compiling_until
+        from .jit import KernelClock, OutOfTimeCompiling
 
-        reduction = self.reduction
+        reduction, seconds = self.reduction, math.inf
+        if on_trial and np.count_nonzero(~self.block) > _SAFE_ROWS:
+            seconds = 0.5 + _TRIAL * (len(self.lp.A.data) / 100_000) ** 1.5
+        start = reduction.forward(start) if reduction and start else start
         try:
-            with compiling_until(clock):
-                found = self._solve(
-                    reduction.forward(start) if reduction and start else start, clock, careful
-                )
+            with KernelClock(clock, seconds) as limit:
+                found = self._solve(start, limit, careful)
         except OutOfTimeCompiling:
             message = "the time limit was reached while compiling; what is done is kept"
             return Solution("stopped", method="network", exact=False, message=message)

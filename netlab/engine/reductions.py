@@ -1,5 +1,6 @@
-"""Two rewritings that uncover a pure network. Each maps a basis forward and a solution back."""
+"""Rewritings of a program that make it easier, with the way back for a solution."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -12,6 +13,17 @@ from netlab.core.solution import Basis, Solution, State
 from netlab.core.vector import Vector, objects
 
 _FEW = 2000  # distinct costs up to which those of the paid arcs are worked out exactly
+
+
+def relaxed(lp: LinearProgram, far: float) -> LinearProgram:
+    """The program without its limits beyond ±far. The check of the answer shows if one binds."""
+    changes = {}
+    for name, side in ("lower", -1), ("row_lower", -1), ("upper", 1), ("row_upper", 1):
+        limit = getattr(lp, name)
+        beyond = limit.finite & (limit.floats > far if side > 0 else limit.floats < -far)
+        if beyond.any():
+            changes[name] = limit.where(~beyond, Vector.full(len(limit), side * math.inf))
+    return lp.replace(**changes) if changes else lp
 
 
 class UnitRows:

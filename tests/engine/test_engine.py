@@ -1,6 +1,7 @@
 """The choice of method, HiGHS as a method, the checks on every answer, limits and the cache."""
 
 import _thread
+import math
 import os
 import subprocess
 import sys
@@ -17,7 +18,8 @@ import netlab as nl
 from benchmarks import workloads
 from netlab import engine
 from netlab.core.clock import Clock
-from netlab.engine import highs, progress, pure
+from netlab.engine import highs, network, progress, pure
+from netlab.engine.jit import KernelClock, OutOfTimeCompiling, kernel
 
 
 def python(script, *arguments, **environment):
@@ -44,6 +46,8 @@ def test_highs_answers_carry_their_own_certificates():
         (nl.LinearProgram([-1], A_ub=[[1e-30]], b_ub=[1]), -1e30),
         (nl.LinearProgram([-1], A_ub=[[1e30]], b_ub=[1]), -1e-30),
         (nl.LinearProgram([-1, 0], A_eq=[[1, -1]], b_eq=[0], bounds=(0, 1e25)), -1e25),
+        (nl.LinearProgram([-1, 0], A_eq=[[1, -1]], b_eq=[0], bounds=(0, 1e300)), -1e300),
+        (nl.LinearProgram([1e300, 1], A_eq=[[1e300, 1e-9]], b_eq=[1]), 1),
         (nl.LinearProgram([1e25, 2e25], A_eq=[[1, 1]], b_eq=[1]), 1e25),
         (nl.LinearProgram([-1e-12, 0], A_eq=[[1, 1]], b_eq=[1]), -1e-12),
     ],
@@ -82,6 +86,27 @@ def test_auto_takes_the_network_only_where_it_is_large_and_real():
         (general, "highs"),
     ):
         assert nl.solve(problem, exact=False).method == method
+
+
+def test_auto_gives_up_on_a_border_that_takes_too_long(monkeypatch):
+    lp = nl.LinearProgram(**workloads.commodities(600))
+    monkeypatch.setattr(network, "_TRIAL", -math.inf)
+    auto, named = (nl.solve(lp, method, exact=False) for method in ("auto", "network"))
+    assert (auto.method, named.method) == ("highs", "network")
+    assert auto.objective == pytest.approx(named.objective)
+
+
+def test_compiling_obeys_the_limit_but_not_the_allowance():
+    @kernel
+    def fresh(x):
+        return x + 1
+
+    fresh._cache.disable()
+    with pytest.raises(OutOfTimeCompiling), KernelClock(Clock(0), math.inf):
+        fresh(1)
+    with KernelClock(Clock(), 0.01) as clock:
+        assert fresh(1) == 2
+    assert not clock.expired
 
 
 def test_highs_and_small_problems_never_load_numba():

@@ -139,6 +139,14 @@ def test_real_costs_and_masses_stay_in_the_integer_kernel(integers_only):
     assert_agrees(lp, nl.solve(lp, "network", exact=False))
 
 
+@pytest.mark.parametrize("huge", [2.0**63, 1e308])
+def test_a_stand_in_for_infinity_costs_nothing(huge, integers_only):
+    lp = nl.LinearProgram(**workloads.transport(40))
+    assert (
+        nl.solve(lp.replace(upper=huge), "network").objective == nl.solve(lp, "network").objective
+    )
+
+
 def two_routes(cheap, dear, demand, capacity):
     return nl.FlowProblem(
         "st",

@@ -1,6 +1,5 @@
 """From a linear program whose matrix is a pure network to its solution."""
 
-import math
 from fractions import Fraction
 from operator import mul
 from typing import Any
@@ -12,6 +11,7 @@ from netlab.core.numbers import to_float
 from netlab.core.program import LinearProgram
 from netlab.core.solution import Basis, Solution, State, Status
 from netlab.core.vector import Vector
+from netlab.engine.reductions import relaxed
 
 from .network import Network, lay_out, orient, read_back
 from .pivots import OPTIMAL, UNBOUNDED
@@ -20,7 +20,7 @@ from .tree import IN_TREE, UNLIMITED
 from .units import Unit, in_units
 
 _NOISE = 1e-13  # in floats, supplies that miss their balance by this share count as balanced
-_FAR = 1e15  # bounds from here on are left out if they would overflow, in the hope that none binds
+_FAR = 1e15  # bounds beyond this are left out if they would overflow, in the hope that none binds
 
 
 def solve(
@@ -31,12 +31,12 @@ def solve(
     The answer is exact if that is asked for and the data scale to machine integers. Otherwise
     it is in floats, and for the data rounded to as many bits as cannot overflow.
     """
-    limits = [lp.lower, lp.row_lower, lp.upper, lp.row_upper]
-    if (total := _total(limits)) > FLOW_LIMIT // 2:
-        limits = [_near(limit, side) for limit, side in zip(limits, (-1, -1, 1, 1))]
-        total = _total(limits)
-    if total == math.inf or (ends := orient(lp.A.floats)) is None:
+    if (ends := orient(lp.A.floats)) is None:
         return None
+    if (total := _total(lp)) > FLOW_LIMIT // 2:
+        lp = relaxed(lp, _FAR)
+        total = _total(lp)
+    limits = [lp.lower, lp.row_lower, lp.upper, lp.row_upper]
     return _Program(lp, ends, in_units(limits, total, FLOW_LIMIT // 2), exact, clock).solve(start)
 
 
@@ -140,15 +140,7 @@ class _Run:
         return x, states
 
 
-def _total(limits: list[Vector]) -> float:
-    """The sum of the finite magnitudes, which bounds every flow in a basis."""
-    sizes = (
-        np.abs(limit.floats if limit.finite.all() else limit.floats[limit.finite])
-        for limit in limits
-    )
-    with np.errstate(over="ignore"):
-        return float(sum(size.sum() for size in sizes))
-
-
-def _near(limit: Vector, side: int) -> Vector:
-    return limit.where(side * limit.floats < _FAR, Vector.full(len(limit), side * math.inf))
+def _total(lp: LinearProgram) -> float:
+    """The sum of the finite limits' magnitudes, which bounds every flow in a basis."""
+    limits = lp.lower, lp.row_lower, lp.upper, lp.row_upper
+    return float(sum(np.abs(limit.floats).sum(where=limit.finite) for limit in limits))
