@@ -33,7 +33,7 @@ class Network:
 
     def beats_highs(self) -> bool:
         """Whether the border is small beside the block, or as sparse as shared capacities are."""
-        border, nodes = ~self.block, np.count_nonzero(self.block)
+        border, nodes = ~self.block, int(self.block.sum())
         if not border.any():
             return True
         equations = np.count_nonzero(border & ~inequalities(self.lp))

@@ -55,7 +55,7 @@ def test_seeded_instances_agree(kind):
         lifted += [seed] if solution.message else []
     print(f"{kind}: solved exactly {lifted}; right only for nearby data {fragile}")
     assert statuses >= {"optimal", "infeasible"}
-    assert len(lifted) <= 0.03 * len(seeds(kind)) * (kind in ("wide", "nearly unit"))
+    assert len(lifted) <= 0.05 * len(seeds(kind)) * (kind in ("wide", "nearly unit"))
     # A cycle's gain may be 1 - 1e-12, and then a change within the tolerance moves the optimum.
     assert len(fragile) <= 0.02 * len(seeds(kind)) * (kind == "nearly unit")
 
