@@ -1,21 +1,20 @@
 """The exact bordering method beside HiGHS in floats, in CPU seconds.
 
 python -m benchmarks.bordering [--nodes 100] [--arcs 500] [--side 5] [--seeds 3] [--rule dantzig]
+
+The target is 10 s at those sizes. The table goes into docs/bordering.md.
 """
 
 import argparse
-import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import linprog
 
 import netlab as nl
 
+from .report import ROOT, machine, publish, table
+from .texts import COLUMNS, slowest
 from .workloads import Arcs, grid_arcs, random_arcs, road_arcs
-
-TARGET = 10.0  # seconds, for 100 nodes, 500 arcs and 5 side rows
 
 
 def planted(shape: Arcs, gain: np.ndarray, most: int, side: int, seed: int) -> nl.FlowProblem:
@@ -64,22 +63,14 @@ def main() -> None:
     for name, default in defaults.items():
         parser.add_argument(f"--{name}", type=type(default), default=default)
     options = parser.parse_args()
-    print(f"{'network':22} {'nodes':>6} {'arcs':>6} {'steps':>6} {'exact':>7} {'HiGHS':>7} ratio")
-    slowest = 0.0
-    for seed in range(options.seeds):
-        for name, problem in problems(options.nodes, options.arcs, options.side, seed):
-            arguments = problem.to_lp().to_scipy()
-            began = time.process_time()
-            solution = nl.solve(problem, method="bordering", rule=options.rule)
-            between = time.process_time()
-            peer = linprog(**arguments)
-            ours, theirs = between - began, time.process_time() - between
-            if not math.isclose(solution.objective, peer.fun, rel_tol=1e-7):
-                raise SystemExit(f"{name}: {float(solution.objective)}, but HiGHS has {peer.fun}")
-            slowest = max(slowest, ours)
-            sizes = f"{len(problem.nodes):6} {len(problem.tail):6} {solution.iterations:6}"
-            print(f"{name:22} {sizes} {ours:7.3f} {theirs:7.3f} {ours / theirs:5.0f}")
-    print(f"slowest {slowest:.2f} s; the target at 100 nodes and 500 arcs is {TARGET:g} s")
+    seeds = range(options.seeds)
+    cases = (
+        case for seed in seeds for case in problems(options.nodes, options.arcs, options.side, seed)
+    )
+    rows = slowest(cases, "bordering", rule=options.rule)
+    note = f'The slowest of {options.seeds} seeds, with `rule="{options.rule}"`. {machine()}.'
+    text = table(["Network", "Nodes", "Arcs", *COLUMNS], rows)
+    publish("bordering", f"{text}\n\n{note}", ROOT / "docs" / "bordering.md")
 
 
 if __name__ == "__main__":

@@ -6,15 +6,12 @@ FOLDER holds the Netlib problems as NAME.mps.gz. The table goes into docs/dualit
 """
 
 import argparse
-import math
-import time
 from pathlib import Path
-
-from scipy.optimize import linprog
 
 import netlab as nl
 
 from .report import ROOT, machine, publish, table
+from .texts import COLUMNS, race
 
 NAMES = ["afiro", "sc50b", "kb2", "blend", "recipe", "share2b", "scagr7", "boeing2"]
 
@@ -27,17 +24,8 @@ def main() -> None:
     rows = []
     for name in options.names:
         lp = nl.read(options.folder / f"{name}.mps.gz").to_lp()
-        arguments = lp.to_scipy()
-        began = time.process_time()
-        solution = nl.solve(lp, method="simplex")
-        between = time.process_time()
-        expected = lp.sign * linprog(**arguments).fun + lp.constant
-        ours, theirs = between - began, time.process_time() - between
-        if not math.isclose(solution.objective, expected, rel_tol=1e-7):
-            raise SystemExit(f"{name}: {float(solution.objective)}, but HiGHS has {expected}")
-        times = f"{ours:.2f}", f"{theirs:.3f}", f"{ours / theirs:.0f}"
-        rows.append([name, *lp.shape, solution.iterations, *times])
-    header = ["Problem", "Rows", "Variables", "Pivots", "Exact (s)", "HiGHS (s)", "Ratio"]
+        rows.append([name, *lp.shape, *race(lp, "simplex")[1]])
+    header = ["Problem", "Rows", "Variables", *COLUMNS]
     publish("duality", f"{table(header, rows)}\n\n{machine()}.", ROOT / "docs" / "duality.md")
 
 

@@ -6,17 +6,15 @@ At the default sizes, the table goes into docs/multicommodity.md.
 """
 
 import argparse
-import math
-import time
 from collections.abc import Hashable
 from fractions import Fraction
 
 import numpy as np
-from scipy.optimize import linprog
 
 import netlab as nl
 
 from .report import ROOT, machine, publish, table
+from .texts import COLUMNS, race
 
 DEFAULTS = {"nodes": 50, "arcs": 250, "commodities": 2, "rows": 3, "seed": 0}
 TARGET = 15.0  # seconds, at those sizes
@@ -58,20 +56,6 @@ def planted(
     return problem.replace(demand=demand, side=side), flows
 
 
-def measure(problem: nl.FlowProblem, start: dict[Hashable, int] | None) -> tuple[object, ...]:
-    """Steps, the size of the last U*, our seconds, HiGHS's seconds, and their ratio."""
-    arguments = problem.to_lp().to_scipy()
-    began = time.process_time()
-    solution = nl.solve(problem, method="support", start=start)
-    between = time.process_time()
-    peer = linprog(**arguments)
-    ours, theirs = between - began, time.process_time() - between
-    if not math.isclose(solution.objective, peer.fun, rel_tol=1e-7):
-        raise SystemExit(f"the optimum is {float(solution.objective)}, but HiGHS has {peer.fun}")
-    times = f"{ours:.2f}", f"{theirs:.3f}", round(ours / theirs)
-    return solution.iterations, len(solution.detail.support.star), *times
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in DEFAULTS.items():
@@ -80,8 +64,9 @@ def main() -> None:
     for kind in KINDS:
         problem, flows = planted(kind, **options)
         for name, start in ("none", None), ("planted", flows):
-            rows.append((kind, name, *measure(problem, start)))
-    header = "Network", "Start", "Steps", "Arcs in U*", "Exact", "HiGHS", "Ratio"
+            solution, entries = race(problem, "support", start=start)
+            rows.append((kind, name, len(solution.detail.support.star), *entries))
+    header = "Network", "Start", "Arcs in U*", *COLUMNS
     text = f"{table(header, rows)}\n\nThe target is {TARGET:g} s. Measured on {machine()}."
     if options == DEFAULTS:
         publish("support", text, ROOT / "docs" / "multicommodity.md")

@@ -6,16 +6,14 @@ The target is 10 s for 500 nodes and 3,000 arcs. The table goes into docs/synthe
 """
 
 import argparse
-import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.optimize import linprog
 
 import netlab as nl
 
 from .report import ROOT, machine, publish, table
+from .texts import COLUMNS, slowest
 from .workloads import Arcs, grid_arcs, random_arcs, road_arcs
 
 
@@ -48,26 +46,12 @@ def main() -> None:
     for name, default in ("nodes", 500), ("arcs", 3000), ("seeds", 3), ("rule", "block"):
         parser.add_argument(f"--{name}", type=type(default), default=default)
     options = parser.parse_args()
-    runs: dict[str, list[tuple[float, ...]]] = {}
-    for seed in range(options.seeds):
-        for name, problem in problems(options.nodes, options.arcs, seed):
-            arguments = problem.to_lp().to_scipy()
-            began = time.process_time()
-            solution = nl.solve(problem, method="potentials", rule=options.rule)
-            between = time.process_time()
-            peer = linprog(**arguments)
-            ours, theirs = between - began, time.process_time() - between
-            if not math.isclose(solution.objective, peer.fun, rel_tol=1e-7):
-                raise SystemExit(f"{name}: {float(solution.objective)}, but HiGHS has {peer.fun}")
-            sizes = len(problem.nodes), len(problem.a), solution.iterations
-            runs.setdefault(name, []).append((ours, theirs, *sizes))
-    rows = [
-        [name, *sizes, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}"]
-        for name, (ours, theirs, *sizes) in ((name, max(seeds)) for name, seeds in runs.items())
-    ]
-    header = ["Network", "Nodes", "Arcs", "Steps", "Exact (s)", "HiGHS (s)", "Ratio"]
+    seeds = range(options.seeds)
+    cases = (case for seed in seeds for case in problems(options.nodes, options.arcs, seed))
+    rows = slowest(cases, "potentials", rule=options.rule)
     note = f'The slowest of {options.seeds} seeds, with `rule="{options.rule}"`. {machine()}.'
-    publish("synthesis", f"{table(header, rows)}\n\n{note}", ROOT / "docs" / "synthesis.md")
+    text = table(["Network", "Nodes", "Arcs", *COLUMNS], rows)
+    publish("synthesis", f"{text}\n\n{note}", ROOT / "docs" / "synthesis.md")
 
 
 if __name__ == "__main__":
