@@ -103,7 +103,6 @@ class Bench:
             ("gains", 16384),
             ("side", 16384),
             ("commodities", 4096),
-            ("synthesis", 4096),
         ):
             arrays = getattr(workloads, name)(nodes)
             times: dict[bool, list[float]] = {False: [], True: []}

@@ -9,6 +9,7 @@ from operator import is_not
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 
 from .errors import InputError, brief
 from .numbers import Bound, reduced, to_bound, to_float, to_fmpq, to_short_text
@@ -111,6 +112,11 @@ class Vector(Sequence[Any]):
 
     def to_fmpq(self) -> np.ndarray:
         """The entries as a new object array of FLINT rationals, with None for an infinity."""
+        if self.extra is None and self.scaled[0].dtype != object:
+            tops, index = np.unique(self.scaled[0], return_inverse=True)
+            array = objects(fmpq(top, self.scaled[1]) for top in tops.tolist())[index]
+            array[~self.finite] = None
+            return array
         values, index = self.distinct()
         return objects(None if isinstance(v, float) else to_fmpq(v) for v in values)[index]
 
