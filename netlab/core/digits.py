@@ -2,8 +2,8 @@
 
 Each float solve gives the next few binary digits of x, and an exact residual in integers keeps the
 errors from adding up. Once there are enough digits, lattice reduction finds the common denominator.
-The result is checked exactly, so floats decide only whether the method succeeds. The method is
-from Z. Wan, Journal of Symbolic Computation 41 (2006).
+The result is checked exactly, so floats decide only whether the method succeeds.
+It is known as numeric-symbolic iterative refinement.
 """
 
 import math

@@ -2,8 +2,7 @@
 
 Move the origin to the exact basic solution, and replace the costs by the exact reduced costs. That
 is the same program, but its violations are no longer small differences of large numbers, and
-powers of two bring them to a size that floats resolve. The idea is from A. Gleixner, D. Steffy and
-K. Wolter, INFORMS Journal on Computing 28 (2016).
+powers of two bring them to a size that floats resolve. The idea is Gleixner, Steffy and Wolter's.
 
 What the magnification takes past the horizon is left out: a far limit is dropped, and a variable
 with a far cost stays where it is. If that makes it unbounded or infeasible, the view widens.
