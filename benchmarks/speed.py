@@ -8,12 +8,14 @@ import argparse
 import json
 import math
 import os
+import pickle
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -115,29 +117,38 @@ def restarts() -> str:
     )
 
 
-def resources() -> str:
-    """Each figure comes from a new process: its CPU time and its peak memory."""
+PROBE = """
+import pickle, re, sys, time, netlab
+def memory(kind):
+    return int(re.search(kind + r":\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024 / 1e6
+for path in sys.argv[1:]:
+    problem = pickle.load(open(path, "rb"))
+    start, before = time.process_time(), memory("VmRSS")
+    assert netlab.linprog(**problem, method="network").success
+print(time.process_time() - start, memory("VmHWM") - before, memory("VmHWM"))
+"""
 
-    def measure(problem: str, **environment: str) -> list[float]:
-        script = (
-            "import resource, time, netlab; from benchmarks.workloads import *\n"
-            f"problem, start = {problem}, time.process_time()\n"
-            "assert netlab.linprog(**problem, method='network').success\n"
-            "print(time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-        )
-        command = [sys.executable, "-c", script]
-        output = subprocess.check_output(command, cwd=ROOT, env=os.environ | environment)
-        spent, peak = map(float, output.split())
-        return [spent, peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)]
+
+def resources() -> str:
+    """Each figure comes from a new process, which reads its memory from Linux."""
+
+    def last_of(folder: Path, *problems: w.Problem) -> list[float]:
+        paths = [folder / f"{k}.pickle" for k in range(len(problems))]
+        for path, problem in zip(paths, problems):
+            path.write_bytes(pickle.dumps(problem))
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(folder)}
+        output = subprocess.check_output([sys.executable, "-c", PROBE, *paths], env=environment)
+        return list(map(float, output.split()))
 
     rows = []
-    for family in "pure", "side":
-        with tempfile.TemporaryDirectory() as cache:
-            first, later = (measure(f"{family}(256)", NUMBA_CACHE_DIR=cache)[0] for _ in range(2))
-        spent, peak = measure(f"{family}(131072)")
-        rows.append([family, seconds(first), seconds(later), seconds(spent), f"{peak:.0f} MB"])
-    header = "Family", "First run ever", "First run of a process", "A million arcs", "Peak memory"
-    return table(header, rows)
+    for family in w.pure, w.gains:
+        with tempfile.TemporaryDirectory() as folder:
+            first, later = (last_of(Path(folder), family(1024))[0] for _ in range(2))
+            spent, *memory = last_of(Path(folder), family(1024), family(131072))
+        times = map(seconds, (first, later, spent))
+        rows.append([family.__name__, *times, *(f"{size:.0f} MB" for size in memory)])
+    header = "Family", "First run ever", "First run of a process", "A million arcs"
+    return table((*header, "Memory for it", "Whole process"), rows)
 
 
 def scaling() -> str:

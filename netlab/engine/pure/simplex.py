@@ -89,6 +89,7 @@ class Simplex:
         arcs, tree = self.arcs, self.tree
         tops = np.flatnonzero(tree.parent == 0)[1:]
         branch = np.r_[0, np.repeat(tops * (tree.arc[tops] >= self.real), tree.size[tops])]
+        branch = branch.astype(np.uint32)
         drop = np.where(branch > 0, self.M, 0)
         if branch.any():
             exits, settled = self._exits(branch), set()
@@ -107,7 +108,7 @@ class Simplex:
     def _exits(self, branch: np.ndarray) -> dict[int, list[tuple[int, int, int]]]:
         """By branch, the arcs that could carry flow to an artificial branch: price, arc, branch."""
         tail, head, cost, _, state = (field[: self.real] for field in self.arcs)
-        found = np.flatnonzero(branch.take(tail) != branch.take(head))
+        found = np.flatnonzero(branch[tail] != branch[head])
         ends = branch[np.array([tail[found], head[found]])]
         source, target = np.where(state[found] == AT_UPPER, ends[::-1], ends)
         y = self.tree.potential
