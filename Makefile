@@ -14,7 +14,7 @@ test: .venv/.dev
 	$(BIN)/pytest -q -n 2 --dist loadscope --nbval tests notebooks --ignore tests/browser
 
 test-browser: .venv/.dev
-	$(BIN)/pytest -q tests/browser
+	$(BIN)/pytest -q -n 2 --dist worksteal -rP tests/browser
 
 notebooks: .venv/.lab
 	$(BIN)/python tools/notebooks.py execute

@@ -61,8 +61,31 @@ def operate(page, widget, control):
     return None
 
 
+def use_workbench(page, lab, snap, tmp_path):
+    """Upload two tables, break one, mend it, and save the problem."""
+    arcs, nodes = tmp_path / "pipes.csv", tmp_path / "towns.csv"
+    arcs.write_text("From;To;Cost;Capacity\nwell;town;1,5;4\n", encoding="utf-16")
+    nodes.write_text("node,demand\nwell,-3\ntown,3\n")
+    bench = page.locator(".netlab-workbench")
+    with page.expect_file_chooser() as chooser:
+        bench.get_by_role("button", name="Upload").click()
+    chooser.value.set_files([nodes, arcs])
+    expect(bench).to_contain_text("objective 9/2", timeout=30_000)
+    bench.locator("textarea").first.fill("from,to,cost\nwell,town,lots")
+    bench.get_by_role("button", name="Solve").click()
+    expect(bench).to_contain_text("line 2", timeout=30_000)
+    bench.locator("textarea").first.fill("from,to,cost\nwell,town,7")
+    bench.get_by_role("button", name="Solve").click()
+    expect(bench).to_contain_text("objective 21", timeout=30_000)
+    bench.locator("input[type=text]").fill("mine.json")
+    bench.get_by_role("button", name="Save").click()
+    expect(bench).to_contain_text("Saved mine.json", timeout=30_000)
+    snap(bench, "workbench-upload")
+    assert nl.solve(nl.read(lab[2] / "mine.json")).objective == 21
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_notebook(page, lab, snap, path, capsys):
+def test_notebook(page, lab, snap, path, tmp_path):
     run_notebook(page, lab, path.name)
     saved = [out for cell in nbformat.read(path, 4).cells for out in cell.get("outputs", [])]
     expected = sum("Interactive with" in out.get("data", {}).get("text/html", "") for out in saved)
@@ -89,12 +112,13 @@ def test_notebook(page, lab, snap, path, capsys):
         stuck = [widget.locator(CONTROLS).nth(position) for position in waiting]
         assert not [c.evaluate("e => e.outerHTML") for c in stuck if c.is_enabled()], f"widget {k}"
         snap(widget, f"{path.stem}-{k}-after")
+    if path.stem == "06_conjectures":
+        use_workbench(page, lab, snap, tmp_path)
     assert page.locator(ERRORS).all_inner_texts() == []
     assert page.outside == []
     page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
-    with capsys.disabled():
-        times = f"median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s"
-        print(f" {path.stem}: {len(seconds)} controls redraw in {times}")
+    times = f"median {statistics.median(seconds):.2f} s, slowest {max(seconds):.2f} s"
+    print(f"{path.stem}: {len(seconds)} controls redraw in {times}")
 
 
 def test_the_lab_opens_on_the_tour(page, lab):
@@ -103,30 +127,6 @@ def test_the_lab_opens_on_the_tour(page, lab):
     expect(page.locator(".jp-Notebook h1")).to_contain_text(
         "tour", ignore_case=True, timeout=60_000
     )
-
-
-def test_the_workbench_solves_an_upload_and_saves_it(page, lab, snap, tmp_path):
-    arcs, nodes = tmp_path / "pipes.csv", tmp_path / "towns.csv"
-    arcs.write_text("From;To;Cost;Capacity\nwell;town;1,5;4\n", encoding="utf-16")
-    nodes.write_text("node,demand\nwell,-3\ntown,3\n")
-    run_notebook(page, lab, "06_conjectures.ipynb")
-    bench = page.locator(".netlab-workbench")
-    with page.expect_file_chooser() as chooser:
-        bench.get_by_role("button", name="Upload").click()
-    chooser.value.set_files([nodes, arcs])
-    expect(bench).to_contain_text("objective 9/2", timeout=30_000)
-    bench.locator("textarea").first.fill("from,to,cost\nwell,town,lots")
-    bench.get_by_role("button", name="Solve").click()
-    expect(bench).to_contain_text("line 2", timeout=30_000)
-    bench.locator("textarea").first.fill("from,to,cost\nwell,town,7")
-    bench.get_by_role("button", name="Solve").click()
-    expect(bench).to_contain_text("objective 21", timeout=30_000)
-    bench.locator("input[type=text]").fill("mine.json")
-    bench.get_by_role("button", name="Save").click()
-    expect(bench).to_contain_text("Saved mine.json", timeout=30_000)
-    snap(bench, "workbench-upload")
-    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
-    assert nl.solve(nl.read(lab[2] / "mine.json")).objective == 21
 
 
 def test_the_site_reads_with_no_kernel_and_no_network(page, tmp_path):
