@@ -1,13 +1,16 @@
 """The bordered network simplex, called directly, against HiGHS and the checker."""
 
 import numpy as np
+import pytest
 import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from netlab import LinearProgram, verify
+from benchmarks import workloads
+from netlab import InputError, LinearProgram, SolverError, verify
 from netlab.core.clock import Clock
-from netlab.core.solution import State
+from netlab.core.solution import Basis, State
 from netlab.engine import bordered
+from netlab.engine.bordered import driver
 
 GAINS = {
     "unit": lambda rng, n: np.ones(n),
@@ -80,3 +83,153 @@ def solved(lp, block, start=None):
     states = np.r_[solution.basis.columns, solution.basis.rows]
     assert (states == State.BASIC).sum() == lp.shape[0]
     return solution
+
+
+def assert_agrees(lp, solution, sensitive=False):
+    """Where tiny changes of the data move the optimum, HiGHS's own tolerance is too coarse."""
+    status, objective = highs(lp)
+    same = solution.status == status
+    if same and status == "optimal":
+        same = solution.objective == pytest.approx(objective, 1e-6, 1e-6)
+    assert same or status is None or sensitive
+    return same
+
+
+@pytest.mark.parametrize("gains", GAINS)
+@pytest.mark.parametrize(("size", "count"), [(8, 400), (60, 100)])
+def test_agrees_with_highs(gains, size, count):
+    statuses, agreed = set(), 0
+    for seed in range(count):
+        lp, block = instance(seed, gains, size)
+        solution = solved(lp, block)
+        agreed += assert_agrees(lp, solution, sensitive=gains in ("nearly unit", "extreme"))
+        statuses.add(solution.status)
+    assert agreed >= 0.95 * count
+    assert statuses == {"optimal", "infeasible", "unbounded"}
+
+
+@pytest.mark.parametrize("gains", ["unit", "mild", "signed"])
+def test_the_wary_way_agrees_too(gains, monkeypatch):
+    def lost(*_):
+        raise SolverError("lost")
+
+    monkeypatch.setattr(driver, "_quick", lost)
+    for seed in range(40):
+        lp, block = instance(seed, gains, 20)
+        assert_agrees(lp, solved(lp, block))
+    monkeypatch.setattr(driver, "_wary", lost)
+    with pytest.raises(SolverError):
+        solved(lp, block)
+
+
+@pytest.mark.parametrize("gains", ["unit", "few", "mild"])
+def test_restarts_after_a_change_take_few_pivots(gains):
+    warm = cold = 0
+    for seed in range(60):
+        lp, block = instance(seed, gains, 20)
+        first, rng = solved(lp, block), np.random.default_rng(seed)
+        if first.status == "optimal":
+            assert solved(lp, block, first.basis).iterations == 0
+        nudge = rng.random(lp.shape[1]) < 0.05
+        shift = rng.random(lp.shape[0]) < 0.05
+        changed = [
+            lp.replace(c=lp.c.floats + 3 * nudge),
+            lp.replace(upper=np.where(nudge, np.inf, lp.upper.floats)),
+            lp.replace(
+                row_lower=lp.row_lower.floats + shift, row_upper=lp.row_upper.floats + shift
+            ),
+        ][seed % 3]
+        again = solved(changed, block, first.basis)
+        assert_agrees(changed, again)
+        warm, cold = warm + again.iterations, cold + first.iterations
+    assert warm < cold / 3
+
+
+def test_any_start_is_repaired():
+    for seed in range(150):
+        lp, block = instance(seed, ["unit", "mild", "signed"][seed % 3], 15)
+        rng = np.random.default_rng(seed)
+        start = Basis(*(rng.integers(4, size=n).astype(np.int8) for n in lp.shape[::-1]))
+        assert_agrees(lp, solved(lp, block, start))
+
+
+@pytest.mark.parametrize("size", [8, 60])
+def test_the_basis_is_regular_and_gives_the_answer(size):
+    for seed in range(40):
+        lp, block = instance(seed, "mild", size)
+        solution = solved(lp, block)
+        states = np.r_[solution.basis.columns, solution.basis.rows]
+        basic = states == State.BASIC
+        A = np.c_[lp.A.floats.toarray(), -np.eye(lp.shape[0])]
+        assert np.linalg.matrix_rank(A[:, basic]) == lp.shape[0]
+        if solution.status == "optimal":
+            lower = np.r_[lp.lower.floats, lp.row_lower.floats]
+            upper = np.r_[lp.upper.floats, lp.row_upper.floats]
+            x = np.select([states == State.LOWER, states == State.UPPER], [lower, upper])
+            x[basic] = np.linalg.solve(A[:, basic], -A @ x)
+            assert x[: lp.shape[1]] == pytest.approx(solution.x, 1e-6, 1e-6)
+            y = np.linalg.solve(A[:, basic].T, np.r_[lp.c.floats, np.zeros(len(A))][basic])
+            assert y == pytest.approx(solution.duals, 1e-6, 1e-6)
+
+
+def with_block(arguments):
+    lp = LinearProgram(**arguments)
+    return lp, np.arange(lp.shape[0]) >= len(arguments.get("b_ub", ()))
+
+
+@pytest.mark.parametrize("layout", [workloads.random_arcs, workloads.grid_arcs])
+@pytest.mark.parametrize("family", ["pure", "gains", "side", "commodities"])
+def test_the_estimate_leaves_few_pivots(family, layout):
+    lp, block = with_block(getattr(workloads, family)(900, 3, layout))
+    solution = solved(lp, block)
+    assert_agrees(lp, solution)
+    assert solution.iterations < 300
+
+
+def test_a_start_that_is_far_off_gives_way_to_the_estimate():
+    lp, block = with_block(workloads.side(2048))
+    changed = lp.replace(c=np.random.default_rng(0).permutation(lp.c.floats))
+    again = solved(changed, block, solved(lp, block).basis)
+    assert again.objective == pytest.approx(solved(changed, block).objective, 1e-9)
+
+
+@pytest.mark.parametrize("gain", [1e-3, 1e3])
+def test_a_long_cycle_of_extreme_gains(gain):
+    """Each node needs 1 and the only solution is about 1 on each arc, though the gain is 1e±120."""
+    A = gain * np.roll(np.eye(40), 1, axis=0) - np.eye(40)
+    lp = LinearProgram(np.ones(40), A_eq=A, b_eq=np.full(40, gain - 1))
+    assert solved(lp, np.ones(40, bool)).x == pytest.approx(np.ones(40), 1e-12)
+
+
+def test_no_rows_or_no_entries():
+    assert solved(LinearProgram([1, -1], bounds=(0, 2)), np.ones(0, bool)).objective == -2
+    assert solved(LinearProgram([-1]), np.ones(0, bool)).status == "unbounded"
+    for block in (True, False):
+        empty = LinearProgram([1], A_eq=[[0]], b_eq=[1])
+        assert solved(empty, np.array([block])).status == "infeasible"
+
+
+def test_the_time_limit_holds_in_every_phase():
+    class Countdown:
+        def __init__(self, looks):
+            self.looks = looks
+
+        @property
+        def expired(self):
+            self.looks -= 1
+            return self.looks < 0
+
+    lp, block = with_block(workloads.side(256))
+    clock = Countdown(10**6)
+    bordered.solve(lp, block, clock=clock)
+    for looks in range(10**6 - clock.looks):
+        stopped = bordered.solve(lp, block, clock=Countdown(looks))
+        assert stopped.status == "stopped" and verify(lp, stopped)
+
+
+def test_bad_block_and_bad_start():
+    lp = LinearProgram([1], A_ub=[[1], [2], [3]], b_ub=[1, 1, 1])
+    with pytest.raises(InputError, match="more than two entries"):
+        solved(lp, np.ones(3, bool))
+    with pytest.raises(InputError, match="another shape"):
+        solved(lp, np.zeros(3, bool), Basis(np.zeros(2, np.int8), np.ones(3, np.int8)))

@@ -59,14 +59,6 @@ def add_column(network: Network, work: Work, j: int, times: float) -> None:
 
 
 @entry
-def add_columns(network: Network, work: Work, x: np.ndarray) -> None:
-    """Make -A x the right-hand side of `ftran`."""
-    for j in range(len(x)):
-        if x[j] != 0:
-            add_column(network, work, np.uint32(j), -x[j])
-
-
-@entry
 def ftran(network: Network, forest: Forest, border: Border, work: Work, x: Sparse) -> None:
     """Solve B x = (supply, usage)."""
     clear(x)
@@ -85,9 +77,9 @@ def ftran(network: Network, forest: Forest, border: Border, work: Work, x: Spars
         D.solve(border, np.bool_(False))
         for slot in range(slots):
             if border.found[slot] != 0 and border.columns[slot] != UNUSED:
-                j = np.uint32(border.columns[slot])
-                add(x, j, border.found[slot])
-                add_column(network, work, j, -border.found[slot])
+                basic = np.uint32(border.columns[slot])
+                add(x, basic, border.found[slot])
+                add_column(network, work, basic, -border.found[slot])
         push(forest, work.supply, work.part)
         for j in nonzeros(work.part):
             add(x, j, work.part.value[j])
@@ -129,36 +121,67 @@ def btran(network: Network, forest: Forest, border: Border, work: Work) -> None:
 def _charge(network: Network, forest: Forest, work: Work, i: int, price: float) -> None:
     """Give side row i its price, and take that off the costs of the basic columns in it."""
     add(work.mu, np.uint32(i), price)
-    rows = network.side_rows
-    for k in range(rows.start[i], rows.start[i + 1]):
+    rows = network.rows
+    for k in range(rows.start[network.ground + i], rows.start[network.ground + i + 1]):
         if forest.place[rows.at[k]] >= 0:
             add(work.cost, rows.at[k], -price * rows.value[k])
 
 
-@inner
+@inline
 def price(network: Network, work: Work) -> None:
-    """row = (y, mu)ᵀ A, from the links of the nodes that have a potential."""
-    y, side, row, count = work.y.value, work.part, work.row, 0
+    """row = (y, mu)ᵀ A."""
+    if 5 * work.y.listed[0] > network.ground:
+        _price_all(network, work)
+    else:
+        _price_near(network, work)
+
+
+@inner
+def _price_all(network: Network, work: Work) -> None:
+    """Go through all columns in order."""
+    y, side, rows, row, count = work.y.value, work.part.value, network.rows, work.row, 0
     for i in nonzeros(work.mu):
-        add_line(side, network.side_rows, i, work.mu.value[i])
-        add(side, np.uint32(network.first_side_slack + i), -work.mu.value[i])
-    bordered = side.listed[0] > 0
-    for v in nonzeros(work.y):
-        if y[v] == 0:
-            continue
-        for k in range(network.link_start[v], network.link_start[v + 1]):
-            link = network.links[k]
-            alpha = plus(link.far * y[link.other], link.own * y[v])
-            mine = (y[link.other] == 0) | (link.other > v)  # or the other end reports it
-            if bordered and side.value[link.column] != 0 and mine:
-                alpha, side.value[link.column] = plus(alpha, side.value[link.column]), 0.0
-            row.listed[count + 1], row.value[count] = link.column, alpha
-            count += mine & (abs(alpha) > TINY)
-    for j in nonzeros(side):
-        row.listed[count + 1], row.value[count] = j, side.value[j]
-        count += abs(side.value[j]) > TINY
-        side.value[j] = 0.0
-    row.listed[0], side.listed[0] = count, 0
+        side[network.first_side_slack + i] = -work.mu.value[i]
+        for k in range(rows.start[network.ground + i], rows.start[network.ground + i + 1]):
+            side[rows.at[k]] = plus(side[rows.at[k]], rows.value[k] * work.mu.value[i])
+    for j in range(len(network.arcs)):
+        arc = network.arcs[j]
+        alpha, side[j] = plus(plus(arc.a * y[arc.u], arc.b * y[arc.v]), side[j]), 0.0
+        row.listed[count + 1], row.value[count] = j, alpha
+        count += abs(alpha) > TINY
+    row.listed[0] = count
+
+
+@inner
+def _price_near(network: Network, work: Work) -> None:
+    """Add up the rows that have a price."""
+    total, row, count = work.part, work.row, 0
+    for prices, first in (work.y, 0), (work.mu, network.ground):
+        for i in nonzeros(prices):
+            add_line(total, network.rows, first + i, prices.value[i])
+            add(total, np.uint32(network.first_slack + first + i), -prices.value[i])
+    for j in nonzeros(total):
+        row.listed[count + 1], row.value[count] = j, total.value[j]
+        count += abs(total.value[j]) > TINY
+        total.value[j] = 0.0
+    row.listed[0], total.listed[0] = count, 0
+
+
+@entry
+def residuals(network: Network, work: Work, x: np.ndarray, sizes: np.ndarray) -> None:
+    """Make what x lacks in each row the right-hand side of `ftran`; set `sizes` to |A| |x|."""
+    rows = network.rows
+    for i in range(len(sizes)):
+        lack, size = x[network.first_slack + i], 0.0
+        for k in range(rows.start[i], rows.start[i + 1]):
+            term = rows.value[k] * x[rows.at[k]]
+            lack, size = lack - term, size + abs(term)
+        sizes[i] = size
+        if abs(lack) > 1e-15 * size:  # or it is as near to zero as floats get
+            if i < network.ground:
+                add(work.supply, np.uint32(i), lack)
+            else:
+                add(work.usage, np.uint32(i - network.ground), lack)
 
 
 @entry
@@ -181,8 +204,8 @@ def reprice(
             play += abs(side.value[k]) * y_tolerance[first + side.at[k]]
         d[j], d_tolerance[j] = rest, play
     for i in range(first, len(y)):
-        j = network.first_side_slack + i - first
-        d[j], d_tolerance[j] = cost[j] + y[i], y_tolerance[i]
+        slack = network.first_side_slack + i - first
+        d[slack], d_tolerance[slack] = cost[slack] + y[i], y_tolerance[i]
 
 
 @inner

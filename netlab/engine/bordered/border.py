@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.sparse.csgraph import maximum_bipartite_matching
 from scipy.sparse.linalg import splu
 
 from .sparse import CANCELLED, TINY, Lines, inline, inner, plus
@@ -27,7 +28,7 @@ class Border(NamedTuple):
     row_slot: np.ndarray  # by side row; UNUSED unless it binds
     rows: np.ndarray  # by slot
     columns: np.ndarray  # by slot
-    pivots: np.ndarray  # the diagonal of U
+    pivots: np.ndarray  # the diagonal of L; that of U is 1
     factors: Lines  # the columns of L and then of U, without their diagonals
     products: Lines  # u and v in turn
     given: np.ndarray  # by slot: the right-hand side of a solve
@@ -42,9 +43,13 @@ def factorize(D: Lines, binding: np.ndarray, columns: np.ndarray) -> Border:
     pivots, factors = np.zeros(0), D
     if size:
         at, value = (np.cumsum(binding) - 1)[D.at[: D.start[-1]]], D.value[: D.start[-1]]
-        lu = splu(sp.csc_array((value, at, D.start), (size, size)), relax=1, panel_size=1)
-        row_of[lu.perm_r], column_of[lu.perm_c] = np.flatnonzero(binding), columns
-        pivots, factors = lu.U.diagonal(), _off_diagonal(lu.L, lu.U)
+        matrix = sp.csr_array((value, at.astype(np.int32), D.start.astype(np.int32)), (size, size))
+        if not np.isfinite(value).all() or maximum_bipartite_matching(matrix).min() < 0:
+            raise RuntimeError("D is singular")  # by its pattern, which SuperLU does not survive
+        lu = splu(matrix.tocsc(), relax=1, panel_size=1)  # of Dᵀ: D's long rows would cause fill
+        row_of[lu.perm_c], column_of[lu.perm_r] = np.flatnonzero(binding), columns
+        U = lu.U.tocsr()
+        pivots, factors = U.diagonal(), _off_diagonal(U, lu.L.tocsr())
     row_slot = np.full(len(binding), UNUSED, np.int32)
     row_slot[row_of[:size]] = np.arange(size)
     room = 2 * UPDATES * slots
@@ -53,7 +58,8 @@ def factorize(D: Lines, binding: np.ndarray, columns: np.ndarray) -> Border:
     return Border(sizes, row_slot, row_of, column_of, pivots, factors, products, *scratch)
 
 
-def _off_diagonal(L: sp.csc_array, U: sp.csc_array) -> Lines:
+def _off_diagonal(L: sp.csr_array, U: sp.csr_array) -> Lines:
+    """The factors of D, given their transposes."""
     counts = np.concatenate([np.diff(L.indptr), np.diff(U.indptr)])
     at, value = np.concatenate([L.indices, U.indices]), np.concatenate([L.data, U.data])
     keep = (at != np.repeat(np.arange(len(counts)) % L.shape[0], counts)) & (value != 0)
@@ -70,16 +76,16 @@ def solve(border: Border, transposed: bool) -> None:
         x[k] = border.given[k] if k < size else 0.0
     if transposed:
         for k in range(size):
-            x[k] = plus(x[k], -_dot(factors, size + k, x)) / pivots[k]
+            x[k] = plus(x[k], -_dot(factors, size + k, x))
         for k in range(size - 1, -1, -1):
-            x[k] = plus(x[k], -_dot(factors, k, x))
+            x[k] = plus(x[k], -_dot(factors, k, x)) / pivots[k]
     else:
         for k in range(size):
-            _add_multiple(x, factors, k, -x[k])
-        for k in range(size - 1, -1, -1):
             if x[k] != 0:
                 x[k] /= pivots[k]
-                _add_multiple(x, factors, size + k, -x[k])
+                _add_multiple(x, factors, k, -x[k])
+        for k in range(size - 1, -1, -1):
+            _add_multiple(x, factors, size + k, -x[k])
     for k in range(0, 2 * (slots - size), 2):
         weight = _dot(border.products, k + 1 - transposed, border.given)
         _add_multiple(x, border.products, k + transposed, weight)

@@ -13,15 +13,17 @@ from netlab.core.errors import InputError, SolverError
 from netlab.core.numbers import to_float
 from netlab.core.program import LinearProgram
 from netlab.core.solution import Basis, Solution, State, Status
+from netlab.core.verify import certified
 from netlab.engine.progress import progress
 
 from .estimate import estimate
 from .network import Task
-from .phases import cross_over, optimize
+from .phases import Proven, cross_over, optimize
 from .simplex import Simplex, compile_kernels
 
 SMALL = 100  # rows; a problem with fewer starts from its slacks, not from an estimate
-PATIENCE = 100  # effort for each column, after which an estimate is cheaper than more pivots
+FAR = 1e10  # an optimum further out may have lost its accuracy, as may any other status
+PATIENCE = 20  # effort for each column, after which an estimate is cheaper than more pivots
 
 
 def solve(
@@ -30,18 +32,19 @@ def solve(
     """Solve in floats. `block` masks rows in which every column has at most two entries.
 
     `start` may be any basis of a problem of this shape. Raises SolverError if accuracy is lost.
+    No lower limit may exceed its upper limit.
     """
     form = _Form(lp, np.asarray(block, bool))
     with progress("network simplex") as show, np.errstate(all="ignore"):
-        meter = _Meter(clock, show, limit=100 * sum(lp.shape) + 10_000)
+        meter = _Meter(clock, show)
         try:
             meter(0)
             compile_kernels()
-            simplex = Simplex(form.A, form.nodes, meter)
-            answer = form.answer(simplex, *_settle(simplex, form, start, meter))
+            solution = _checked(form, start, meter)
         except _OutOfTime:
-            answer = {"status": "stopped", "message": "the time limit was reached"}
-    return Solution(**answer, method="network", exact=False, iterations=meter.pivots)
+            message = "the time limit was reached"
+            solution = form.solution("stopped", meter.pivots, message=message)
+    return solution
 
 
 class _OutOfTime(Exception):
@@ -55,19 +58,21 @@ class _OutOfPatience(Exception):
 class _Meter:
     """Is called between slices: counts and shows the pivots, and ends a run that is too long."""
 
-    def __init__(self, clock: Clock, show: Callable[[int], None], limit: int) -> None:
-        self.clock, self.show, self.limit = clock, show, limit
-        self.pivots, self.patience = 0, math.inf
+    def __init__(self, clock: Clock, show: Callable[[int], None]) -> None:
+        self.clock, self.show, self.pivots = clock, show, 0
+        self.patience = math.inf  # the effort left before a start is given up
+        self.steps = math.inf  # the pivots and slices left before a run counts as stalled
 
     def __call__(self, pivots: int, effort: int = 0) -> None:
         self.pivots += pivots
         self.patience -= effort
+        self.steps -= pivots + 1
         self.show(self.pivots)
         if self.clock.expired:
             raise _OutOfTime
         if self.patience < 0:
             raise _OutOfPatience
-        if self.pivots > self.limit:
+        if self.steps < 0:
             raise SolverError(f"the network simplex method is stalling after {self.pivots} pivots")
 
 
@@ -77,10 +82,12 @@ class _Form:
     def __init__(self, lp: LinearProgram, block: np.ndarray) -> None:
         self.lp, self.nodes = lp, int(block.sum())
         self.rows = np.argsort(~block, kind="stable")
-        self.A = lp.A.floats[self.rows]
-        self.A.eliminate_zeros()
-        self.scale = _row_scale(self.A)
-        self.A.data *= np.repeat(self.scale, np.diff(self.A.indptr))
+        self.scale = _row_scale(lp.A.floats)[self.rows]
+        self.A = lp.A.floats  # is shared with the problem if it will do as it is
+        if not (block[: self.nodes].all() and (self.scale == 1).all() and self.A.data.all()):
+            self.A = self.A[self.rows]
+            self.A.eliminate_zeros()
+            self.A.data *= np.repeat(self.scale, np.diff(self.A.indptr))
         self.task = Task(
             np.r_[lp.sign * lp.c.floats, np.zeros(len(block))],
             np.r_[lp.lower.floats, lp.row_lower.floats[self.rows] * self.scale],
@@ -97,14 +104,19 @@ class _Form:
             raise InputError("start: the basis belongs to a problem of another shape")
         return np.r_[basis.columns, basis.rows[self.rows]]
 
-    def answer(self, simplex: Simplex, status: Status, proof: np.ndarray) -> dict[str, Any]:
+    def solution(self, status: Status, pivots: int, **parts: Any) -> Solution:
+        return Solution(status, method="network", exact=False, iterations=pivots, **parts)
+
+    def parts(
+        self, simplex: Simplex, status: Status, x: np.ndarray, proof: np.ndarray
+    ) -> dict[str, Any]:
         lp, point, variables = self.lp, simplex.point, self.lp.shape[1]
         states = np.full(len(point.x), State.ZERO, np.int8)
         states[point.x == point.upper] = State.UPPER
         states[(point.x == point.lower) & ((point.x < point.upper) | (point.d >= 0))] = State.LOWER
         states[simplex.basic] = State.BASIC
         basis = Basis(states[:variables], self._by_row(states[variables:]))
-        answer, x = {"status": status, "basis": basis}, point.x[:variables]
+        answer, x = {"basis": basis}, np.clip(x, *self.task[1:])[:variables]
         if status == "unbounded":
             return answer | {"x": x, "certificate": proof[:variables]}
         y = self._by_row(np.delete(proof, self.nodes) * self.scale)
@@ -120,29 +132,58 @@ class _Form:
 
 
 def _row_scale(A: sp.csr_array) -> np.ndarray:
-    """Powers of two that bring the geometric mean of each row near 1."""
-    exponents = sp.csr_array((np.log2(np.abs(A.data)), A.indices, A.indptr), A.shape)
-    return np.exp2(-np.round(exponents @ np.ones(A.shape[1]) / np.maximum(np.diff(A.indptr), 1)))
+    """Powers of four that bring the geometric mean of each row near 1."""
+    sizes = np.abs(A.data)
+    exponents = sp.csr_array((np.log2(sizes, sizes, where=sizes > 0), A.indices, A.indptr), A.shape)
+    return 4 ** -np.round(exponents @ np.ones(A.shape[1]) / np.maximum(2 * np.diff(A.indptr), 1))
 
 
-def _settle(
-    simplex: Simplex, form: _Form, start: Basis | None, meter: _Meter
-) -> tuple[Status, np.ndarray]:
+def _checked(form: _Form, start: Basis | None, meter: _Meter) -> Solution:
+    """The answer by the quick way; or by the wary way, if the quick one loses its accuracy."""
+    for way in (_quick, _wary):
+        meter.patience, meter.steps = math.inf, 50 * len(form.task.cost) + 5000
+        simplex = Simplex(form.A, form.nodes, meter)
+        try:
+            found = way(simplex, form, start, meter)
+        except SolverError as error:
+            fault = str(error)
+            continue
+        solution = form.solution(found.status, meter.pivots, **form.parts(simplex, *found))
+        if found.status == "optimal" and np.abs(found.x).max(initial=0) < FAR:
+            return solution
+        solution = certified(form.lp, solution)
+        if solution.report:
+            return solution
+        fault = f"the network simplex method lost its accuracy: {solution.report.violations[0]}"
+    raise SolverError(fault)
+
+
+def _quick(simplex: Simplex, form: _Form, start: Basis | None, meter: _Meter) -> Proven:
     """Pivot from the start, or from the slacks, while that is cheap; then from an estimate."""
-    task, point = form.task, simplex.point
-    crossed = (task.lower > task.upper).any()
-    if start is not None or form.A.shape[0] < SMALL or crossed:
-        states = form.states(start)
-        point.x[:] = np.where(states == State.UPPER, task.upper, task.lower)
-        point.x[np.isinf(point.x)] = 0
-        point.lower[:], point.upper[:] = task.lower, task.upper
-        simplex.rest()
-        simplex.install(states == State.BASIC)
-        if crossed:
-            return "infeasible", simplex.y
-        meter.patience = PATIENCE * (len(point.x) + 10_000)
+    task = form.task
+    if start is not None or form.A.shape[0] < SMALL:
+        _begin(simplex, task, form.states(start))
+        meter.patience = PATIENCE * (len(task.cost) + 50_000)
         with contextlib.suppress(_OutOfPatience):
             return optimize(simplex, task)
         meter.patience = math.inf
     cross_over(simplex, task, *estimate(simplex.network, task, meter))
     return optimize(simplex, task)
+
+
+def _wary(simplex: Simplex, form: _Form, start: Basis | None, meter: _Meter) -> Proven:
+    """Find a feasible point from the slacks before looking at costs, which may lead far out."""
+    task = form.task
+    _begin(simplex, task, form.states(None))
+    first = optimize(simplex, task._replace(cost=np.zeros_like(task.cost)))
+    if first.status == "infeasible":
+        return first
+    feasible, found = first.x.copy(), optimize(simplex, task)
+    return found._replace(x=feasible) if found.status == "unbounded" else found
+
+
+def _begin(simplex: Simplex, task: Task, states: np.ndarray) -> None:
+    point = simplex.point
+    point.x[:] = np.where(states == State.UPPER, task.upper, task.lower)
+    point.x[np.isinf(point.x)] = 0
+    simplex.install(states == State.BASIC)

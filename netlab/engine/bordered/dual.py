@@ -19,7 +19,10 @@ from .pivots import (
     solve_row,
     update_prices,
 )
-from .sparse import add, demote, entry, hold, inline, inner, nonzeros, promote, winner
+from .sparse import Sparse, add, demote, entry, hold, inline, inner, nonzeros, promote, winner
+
+FIRM = 1e-10  # the square of a firm pivot, relative to its row of B⁻¹
+LAST = 1e50  # a weight that puts a column behind all others
 
 
 @entry
@@ -58,7 +61,12 @@ def iterate(
             if not is_fresh(border):
                 return PAUSED, pivots, spent, leaving
             work.row.value[k] = 0.0
-        _update_weights(network, forest, border, work, point.weight, leaving, entering)
+        length = _squared_length(work.y) + _squared_length(work.mu)
+        if alpha * alpha < FIRM * length and point.weight[leaving] < LAST:
+            point.weight[leaving] = 1e10 * LAST  # a feeble pivot waits until nothing else is left
+            spent += effort(border, work)
+            continue
+        _update_weights(network, forest, border, work, point.weight, leaving, entering, length)
         step = point.d[entering] / alpha
         if step * (x[leaving] - target) < 0:  # the wrong sign, within tolerance
             point.cost[entering] -= point.d[entering]
@@ -147,7 +155,7 @@ def _ratio_test(
         return -1, 0
     while abs(alphas[point.passed[best]]) < 1e-4 * largest:  # stop short, at a firmer pivot
         best = flips = flips - 1
-    return np.int64(point.passed[best]), flips
+    return point.passed[best], flips
 
 
 @inline
@@ -172,6 +180,14 @@ def _flip(
 
 
 @inline
+def _squared_length(vector: Sparse) -> float:
+    total = 0.0
+    for i in nonzeros(vector):
+        total += vector.value[i] ** 2
+    return total
+
+
+@inline
 def _update_weights(
     network: Network,
     forest: Forest,
@@ -180,15 +196,13 @@ def _update_weights(
     weight: np.ndarray,
     leaving: int,
     entering: int,
+    length: float,
 ) -> None:
     """Keep each basic column's weight at the squared length of its row of B⁻¹."""
-    length = 0.0
     for v in nonzeros(work.y):
         add(work.supply, v, work.y.value[v])
-        length += work.y.value[v] ** 2
     for i in nonzeros(work.mu):
         add(work.usage, i, work.mu.value[i])
-        length += work.mu.value[i] ** 2
     ftran(network, forest, border, work, work.flow)
     pivot = work.column.value[leaving]
     for j in nonzeros(work.column):

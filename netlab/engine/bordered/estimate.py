@@ -17,7 +17,7 @@ from .network import Network, Task, typical
 from .sparse import entry
 
 ROUNDS = 400
-SWEEPS = 2000  # the work allowed, in passes over all columns
+SWEEPS = 2000  # the work allowed, in passes over the matrix
 REACH, TRUST = 0.25, 12.0  # in recent moves of a price: what it is expected to move, and may move
 
 PIECE = np.dtype(
@@ -44,13 +44,14 @@ def estimate(network: Network, task: Task, tick: Callable) -> tuple[np.ndarray, 
     variables, ground = network.first_slack, network.ground
     low, high = (np.insert(limit[variables:], ground, 0) for limit in (task.lower, task.upper))
     x, y = np.clip(0, task.lower[:variables], task.upper[:variables]), np.zeros(len(low))
-    room = np.empty(variables, PIECE), np.empty(len(network.side_rows.at), TERM)
+    room = np.empty(variables, PIECE), np.empty(len(network.side_columns.at), TERM)
     active = Active(*room, *np.zeros((3, len(y))))
     price, amount = typical(task.cost), typical(np.clip(0, low, high), typical(task.upper))
     balance = neutral = 2 * price / amount  # of the dual step against the primal one
-    motion, drift = np.full(len(y), 0.6 * price), 0.6 * price  # of each price, and on average
-    goal = 2e-5 if len(network.side_rows.at) else 1e-4  # side rows make pivots dear
-    best, errors, work = (x.copy(), y.copy()), [1.0], 0
+    drift = 0.6 * price  # how far prices have been moving, on average
+    motion = np.full(len(y), drift)
+    best, errors = (x.copy(), y.copy()), [1.0]
+    work = SWEEPS * (variables + len(active.terms) + 2000)
     for done in range(ROUNDS):
         radius = motion + 0.35 * drift
         radius[ground] = 0
@@ -61,7 +62,7 @@ def estimate(network: Network, task: Task, tick: Callable) -> tuple[np.ndarray, 
         if done and max(primal_error, dual_error) < errors[-1]:
             best = x.copy(), y.copy()
         errors.append(min(errors[-1], max(primal_error, dual_error)) if done else 1.0)
-        if errors[-1] < goal or _stalls(errors) or work > SWEEPS * variables:
+        if work < 0 or _is_enough(errors, pieces, terms):
             break
         live = np.flatnonzero((active.degree > 0) | (miss != 0))
         degree, before, rest = np.maximum(active.degree[live], 0.5), y[live], active.resting[live]
@@ -79,15 +80,20 @@ def estimate(network: Network, task: Task, tick: Callable) -> tuple[np.ndarray, 
         moves = np.sqrt(((change**2 * degree).sum() + 1e-300) / (x_moved + 1e-300)) / balance
         factor = moves**0.2 * ((primal_error + 1e-9) / (dual_error + 1e-9)) ** 0.1
         balance = min(max(balance * min(max(factor, 0.5), 2), neutral / 100), neutral * 100)
-        work += steps * (pieces + (terms + len(live)) // 2) + 3 * variables
+        work -= steps * (pieces + (terms + len(live)) // 2) + 3 * variables
         tick(0)
     return best
 
 
-def _stalls(errors: list[float]) -> bool:
-    """Whether the least error so far has stopped halving. The smaller it is, the less we wait."""
-    patience = 15 if errors[-1] < 3e-4 else 60
-    return len(errors) > patience and errors[-1] > 0.5 * errors[-patience]
+def _is_enough(errors: list[float], pieces: int, terms: int) -> bool:
+    """Whether pivots are now the cheaper way on, given the least error after each round.
+
+    The pivots to come grow with the error and the active columns, and side rows make each dear.
+    """
+    error, stake = errors[-1], (1 + 5 * (terms > 0)) * (pieces + 1000)
+    patience = int((15 if error < 3e-4 else 60) + min(stake * error**0.5 / 30, 40))
+    stalled = len(errors) > patience and error > errors[-patience] / 2
+    return stalled or error < min(0.5 / stake, 1e-4)
 
 
 @entry

@@ -16,8 +16,6 @@ from .sparse import Lines, entry, lines
 
 ARC = np.dtype([("u", "u4"), ("v", "u4"), ("a", "f8"), ("b", "f8")], align=True)
 """A column of N: entry a at node u, and entry b at node v."""
-LINK = np.dtype([("column", "u4"), ("other", "u4"), ("own", "f8"), ("far", "f8")], align=True)
-"""A column seen from one of its ends."""
 
 
 class Network(NamedTuple):
@@ -25,10 +23,8 @@ class Network(NamedTuple):
     first_slack: int
     first_side_slack: int
     arcs: np.ndarray
-    link_start: np.ndarray
-    links: np.ndarray
-    side_columns: Lines  # S without its slacks
-    side_rows: Lines
+    rows: Lines  # N and then S, without the slacks
+    side_columns: Lines  # S, without the slacks
 
 
 class Task(NamedTuple):
@@ -48,40 +44,28 @@ def typical(values: np.ndarray, default: float = 1.0) -> float:
 
 def build(A: sp.csr_array, nodes: int) -> Network:
     """The network of a matrix, without slacks, whose first `nodes` rows are the block."""
-    rows, variables = A.shape
-    block, side = A[:nodes], A[nodes:]
-    if np.bincount(block.indices).max(initial=0) > 2:
-        raise InputError("block: a column has more than two entries in these rows")
+    (rows, variables), side = A.shape, A[nodes:]
     side.resize(rows - nodes, variables + rows)
-    network = Network(
-        nodes,
-        variables,
-        variables + nodes,
-        np.empty(variables + rows, ARC),
-        (block.indptr + np.arange(nodes + 1)).astype(np.uint32),
-        np.empty(block.nnz + nodes, LINK),
-        lines(side.tocsc()),
-        lines(side),
-    )
-    _connect(lines(block), variables, network.arcs, network.links)
+    arcs = np.empty(variables + rows, ARC)
+    network = Network(nodes, variables, variables + nodes, arcs, lines(A), lines(side.tocsc()))
+    if not _connect(network):
+        raise InputError("block: a column has more than two entries in these rows")
     return network
 
 
 @entry
-def _connect(block: Lines, first_slack: int, arcs: np.ndarray, links: np.ndarray) -> None:
-    ground = len(block.start) - 1
-    for arc in arcs:
+def _connect(network: Network) -> bool:
+    """Fill in the arcs; False if a column has too many ends."""
+    ground, rows = network.ground, network.rows
+    for arc in network.arcs:
         arc.u, arc.v, arc.a, arc.b = ground, ground, 0.0, 0.0
     for node in range(ground):
-        arcs[first_slack + node].u, arcs[first_slack + node].a = node, -1.0
-        for k in range(block.start[node], block.start[node + 1]):
-            arc = arcs[block.at[k]]
+        slack = network.arcs[network.first_slack + node]
+        slack.u, slack.a = node, -1.0
+        for k in range(rows.start[node], rows.start[node + 1]):
+            arc = network.arcs[rows.at[k]]
+            if arc.v != ground:
+                return False
             arc.v, arc.b = arc.u, arc.a
-            arc.u, arc.a = node, block.value[k]
-    for node in range(ground):
-        for k in range(block.start[node], block.start[node + 1]):
-            arc, link = arcs[block.at[k]], links[k + node]
-            link.column, link.own = block.at[k], block.value[k]
-            link.other, link.far = (arc.v, arc.b) if arc.u == node else (arc.u, arc.a)
-        link = links[block.start[node + 1] + node]
-        link.column, link.other, link.own, link.far = first_slack + node, ground, -1.0, 0.0
+            arc.u, arc.a = node, rows.value[k]
+    return True

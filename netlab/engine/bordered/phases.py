@@ -5,6 +5,10 @@ shifted bounds. Both are also perturbed against stalling, less in each round. On
 and bounds decide a status.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
 import numpy as np
 
 from netlab.core.errors import SolverError
@@ -16,8 +20,14 @@ from .simplex import Simplex
 PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-13, 0, 0, 0, 0)  # relative, round by round
 
 
-def optimize(simplex: Simplex, task: Task, rough: bool = False) -> tuple[Status, np.ndarray]:
-    """The status, and the row prices, Farkas vector or ray that proves it.
+class Proven(NamedTuple):
+    status: Status
+    x: np.ndarray
+    proof: np.ndarray  # row prices, a Farkas vector or a ray
+
+
+def optimize(simplex: Simplex, task: Task, rough: bool = False) -> Proven:
+    """Solve the task from the present basis.
 
     If `rough`, the point already has costs near the task's, and reduced costs to match.
     """
@@ -33,15 +43,15 @@ def optimize(simplex: Simplex, task: Task, rough: bool = False) -> tuple[Status,
                 break
             farkas, leeway = _contradiction(simplex, leaving)
             if leeway is None:
-                return "infeasible", farkas
+                return Proven("infeasible", point.x, farkas)
             task = Task(task.cost, task.lower - leeway, task.upper + leeway)
             _set_bounds(simplex, task)
         if ray is not None:
-            return "unbounded", ray
+            return Proven("unbounded", point.x, ray)
         if rough:
             _set_costs(simplex, task)
         if not len(simplex.attractive()):
-            return "optimal", simplex.y
+            return Proven("optimal", point.x, simplex.y)
         _perturb_bounds(simplex, size)
         rough, entering = False, simplex.run_primal()
         if entering is not None:
@@ -55,23 +65,34 @@ def optimize(simplex: Simplex, task: Task, rough: bool = False) -> tuple[Status,
 def cross_over(simplex: Simplex, task: Task, x: np.ndarray, y: np.ndarray) -> None:
     """Turn rough values of the variables and rough row prices into a basis that is near optimal.
 
-    A row that has a price is held at its limit, so its slack may be given any cost. At the cost -y,
+    A node with a price is held at its limit, so its slack may be given any cost. At the cost -y,
     a node without flow keeps its price as a tree by itself, out of the way of the pivots; such
     slacks are released last. This restricts the problem, so we keep its basis but not its status.
     """
-    point, slacks, y = simplex.point, slice(len(x), None), np.delete(y, simplex.network.ground)
-    cost, lower, upper = held = Task(*map(np.copy, task))
-    lower[slacks] = np.where(y < 0, upper[slacks], lower[slacks])
-    upper[slacks] = np.where(y > 0, lower[slacks], upper[slacks])
-    cost[slacks] = -y
-    point.x[:] = np.r_[x, simplex.A @ x]
-    wanted = (lower < point.x) & (point.x < upper)
-    wanted[slacks] = lower[slacks] < upper[slacks]
-    simplex.install(wanted)
-    point.cost[:] = np.where(simplex.basic, np.r_[y @ simplex.A, -y], cost)
-    simplex.refresh_d()
-    if optimize(simplex, held, rough=True)[0] == "optimal":
-        simplex.release(len(x) + np.flatnonzero(simplex.basic[slacks] & (y != 0)))
+    point, ground = simplex.point, simplex.network.ground
+    nodes, potential, y = slice(len(x), len(x) + ground), y[:ground], np.delete(y, ground)
+    with _held(task, nodes, potential):
+        point.x[:] = np.r_[x, simplex.A @ x]
+        wanted = (task.lower < point.x) & (point.x < task.upper)
+        wanted[len(x) :] = (y == 0) & (task.lower < task.upper)[len(x) :]
+        simplex.install(wanted)
+        point.cost[:] = np.where(simplex.basic, np.r_[y @ simplex.A, -y], task.cost)
+        simplex.refresh_d()
+        if optimize(simplex, task, rough=True).status == "optimal":
+            simplex.release(len(x) + np.flatnonzero(simplex.basic[nodes] & (potential != 0)))
+
+
+@contextmanager
+def _held(task: Task, slacks: slice, y: np.ndarray) -> Iterator[None]:
+    """For a while, fix each slack at the limit that its price names, and give it the cost -y."""
+    cost, lower, upper = (values[slacks].copy() for values in task)
+    task.cost[slacks] = -y
+    task.lower[slacks] = np.where(y < 0, upper, lower)
+    task.upper[slacks] = np.where(y > 0, lower, upper)
+    try:
+        yield
+    finally:
+        task.cost[slacks], task.lower[slacks], task.upper[slacks] = cost, lower, upper
 
 
 def _contradiction(simplex: Simplex, leaving: int) -> tuple[np.ndarray, np.ndarray | None]:
@@ -86,7 +107,7 @@ def _contradiction(simplex: Simplex, leaving: int) -> tuple[np.ndarray, np.ndarr
     leeway = 0.01 * point.x_tolerance * (row != 0)
     if gap >= 0.5 * (np.abs(row) * leeway).sum():
         return farkas, None
-    simplex.tick(1)
+    simplex.tick(0)
     simplex.refresh_d()
     return farkas, leeway
 
@@ -107,7 +128,8 @@ def _perturb_costs(simplex: Simplex, size: float) -> None:
     simplex.shift_costs()
     point = simplex.point
     away = (point.x < point.upper).astype(np.int8) - (point.x > point.lower)
-    change = _noise(simplex, point.cost, size) * (away * ~simplex.basic)
+    change = _noise(simplex, point.cost, size)
+    change *= away * ~simplex.basic
     point.cost[:] += change
     point.d[:] += change
 
@@ -121,4 +143,7 @@ def _perturb_bounds(simplex: Simplex, size: float) -> None:
 
 
 def _noise(simplex: Simplex, values: np.ndarray, size: float) -> np.ndarray:
-    return (np.abs(values) + typical(values)) * simplex.random.uniform(size, 2 * size, len(values))
+    noise = np.abs(values)
+    noise += typical(values)
+    noise *= size * (1 + simplex.random.random(len(values), np.float32))
+    return noise

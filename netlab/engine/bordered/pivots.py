@@ -12,7 +12,7 @@ from .sparse import add, inline, nonzeros, plus
 
 DONE, PAUSED, RAY = range(3)
 
-SLICE = 4_000_000  # vector entries that a kernel may handle before Python gets its turn
+SLICE = 1_000_000  # vector entries that a kernel may handle before Python gets its turn
 
 
 class Point(NamedTuple):
@@ -63,7 +63,7 @@ def is_fresh(border: Border) -> bool:
 
 @inline
 def agree(border: Border, by_row: float, by_column: float) -> bool:
-    """Whether both solves found the same pivot element. If not even fresh factors do, it is noise."""
+    """Whether both solves found the same pivot. If they differ with fresh factors, it is noise."""
     return abs(by_row - by_column) < (1e-3 if is_fresh(border) else 1e-7) * abs(by_row)
 
 

@@ -39,10 +39,11 @@ def plant(network: Network, forest: Forest, wanted: np.ndarray, weight: np.ndarr
             attach(forest, network.arcs, root, network.first_slack + root)
             order[count], nodes[root].mark, count = root, 1, count + 1
         v, done = order[done], done + 1
-        for link in network.links[network.link_start[v] : network.link_start[v + 1]]:
-            if wanted[link.column] and not nodes[link.other].mark:
-                attach(forest, network.arcs, np.int64(link.other), np.int64(link.column))
-                order[count], nodes[link.other].mark, count = link.other, 1, count + 1
+        for j in network.rows.at[network.rows.start[v] : network.rows.start[v + 1]]:
+            other = np.int64(network.arcs[j].u + network.arcs[j].v - v) if wanted[j] else ground
+            if not nodes[other].mark:
+                attach(forest, network.arcs, other, np.int64(j))
+                order[count], nodes[other].mark, count = other, 1, count + 1
     for k in range(ground - 1, -1, -1):
         node = nodes[order[k]]
         if node.parent != ground:
@@ -71,7 +72,7 @@ def admit(
         leaving, largest = -1, 1e-11
         for j in nonzeros(work.column):
             if not wanted[j] and abs(work.column.value[j]) > largest:
-                leaving, largest = np.int64(j), abs(work.column.value[j])
+                leaving, largest = j, abs(work.column.value[j])
         if leaving >= 0:
             solve_row(network, forest, border, work, leaving)
             if agree(border, row_entry(network, work, columns[k]), work.column.value[leaving]):

@@ -19,7 +19,7 @@ from .pivots import (
     solve_column,
     solve_row,
 )
-from .sparse import TINY, VOID, demote, entry, hold, inline, nonzeros, promote, winner
+from .sparse import TINY, VOID, Sparse, demote, entry, hold, inline, nonzeros, promote, winner
 
 
 @entry
@@ -46,6 +46,8 @@ def iterate(
             return DONE, pivots, spent, entering
         sign = 1.0 if point.d[entering] < 0 else -1.0
         solve_column(network, forest, border, work, entering)
+        if border.size[1]:
+            _drop_noise(work.column)
         while True:
             leaving, step = _ratio_test(work, point, entering, sign)
             if step == np.inf:
@@ -98,6 +100,17 @@ def _choose_entering(forest: Forest, point: Point) -> int:
 
 
 @inline
+def _drop_noise(column: Sparse) -> None:
+    """A solve with D leaves noise that cancels nowhere. It must not block a ray."""
+    largest = 0.0
+    for j in nonzeros(column):
+        largest = max(largest, abs(column.value[j]))
+    for j in nonzeros(column):
+        if abs(column.value[j]) < 1e-14 * largest:
+            column.value[j] = VOID
+
+
+@inline
 def _room(point: Point, j: int, rate: float) -> float:
     return point.upper[j] - point.x[j] if rate > 0 else point.x[j] - point.lower[j]
 
@@ -116,7 +129,7 @@ def _ratio_test(work: Work, point: Point, entering: int, sign: float) -> tuple[i
         for j in nonzeros(work.column):
             rate = -sign * work.column.value[j]
             if abs(rate) > largest and _room(point, j, rate) / abs(rate) <= reach:
-                leaving, largest = np.int64(j), abs(rate)
+                leaving, largest = j, abs(rate)
                 step = max(_room(point, j, rate), 0.0) / largest
     return leaving, step
 

@@ -13,11 +13,11 @@ import scipy.sparse as sp
 from netlab.core.errors import SolverError
 
 from . import dual, primal
-from .basis import add_columns, border_matrix, btran, ftran, reprice, workspace
+from .basis import border_matrix, btran, ftran, reprice, residuals, workspace
 from .border import UNUSED, factorize
 from .forest import NONBASIC, SPARE, bare
 from .network import build
-from .pivots import PAUSED, RAY, Point
+from .pivots import PAUSED, RAY, SLICE, Point
 from .planting import admit, plant, release
 from .sparse import Lines, load, unload
 
@@ -34,7 +34,7 @@ class Simplex:
 
     def __init__(self, A: sp.csr_array, nodes: int, tick: Callable[..., None]) -> None:
         self.A, self.tick = A, tick
-        self.sizes = sp.csr_array((np.abs(A.data), A.indices, A.indptr), A.shape)
+        self.row_sizes = abs(A) @ np.ones(A.shape[1])
         self.network = build(A, nodes)
         self.work = workspace(self.network)
         columns = sum(A.shape)
@@ -70,7 +70,7 @@ class Simplex:
     def _work_through(self, step: Callable, argument: object, columns: np.ndarray) -> bool:
         while len(columns):
             columns = columns[step(*self._state, argument, columns) :]
-            if not self._refactorize():
+            if not self._refactorize(due=not len(columns)):
                 return False
             self.tick(0)
         return True
@@ -94,22 +94,24 @@ class Simplex:
         self.border = factorize(D, binding, columns)
         place[self.border.columns[:size]] = network.ground + np.arange(size)
 
-    def _refactorize(self) -> bool:
-        """Fold the updates of D into new factors; False if it has become singular."""
-        if self.border.size[0] < self.border.size[1]:
+    def _refactorize(self, due: bool) -> bool:
+        """Fold D's updates into new factors if `due` or full; False if it has become singular."""
+        size, slots = self.border.size
+        if slots > size and (due or slots == len(self.border.rows)):
             try:
                 self._factorize(self.border.columns[self.border.columns != UNUSED].astype(int))
             except RuntimeError:
                 return False
         return True
 
-    def balance(self, x: np.ndarray) -> None:
-        """Solve for the basic entries of x, and refine them once."""
-        x[self.basic] = 0
+    def balance(self, x: np.ndarray) -> np.ndarray:
+        """Solve for the basic entries of x, and refine them once. Returns |A| |x|."""
+        x[self.basic], sizes = 0, np.empty(self.A.shape[0])
         for _ in range(2):
-            add_columns(self.network, self.work, x)
+            residuals(self.network, self.work, x, sizes)
             ftran(*self._state, self.work.flow)
             unload(self.work.flow, x)
+        return sizes
 
     def prices(self, cost: np.ndarray, d: np.ndarray) -> np.ndarray:
         """The row prices at which basic columns break even, refined once. Also sets d."""
@@ -121,7 +123,8 @@ class Simplex:
             btran(*self._state)
             unload(work.y, y)
             unload(work.mu, y[self.network.ground + 1 :])
-            reprice(self.network, cost, y, _tolerances(y), d, self.point.d_tolerance)
+            tolerance = TOLERANCE * (np.abs(y) + _floor(y))
+            reprice(self.network, cost, y, tolerance, d, self.point.d_tolerance)
             if (np.abs(d[columns]) <= 1e-4 * self.point.d_tolerance[columns]).all():
                 break
         d[columns] = 0
@@ -129,9 +132,11 @@ class Simplex:
 
     def refresh_x(self) -> None:
         point, variables = self.point, self.A.shape[1]
-        self.balance(point.x)
-        point.x_tolerance[:variables] = _tolerances(point.x[:variables])
-        point.x_tolerance[variables:] = self.sizes @ point.x_tolerance[:variables]
+        sizes, floor = self.balance(point.x), _floor(point.x[:variables])
+        np.abs(point.x, out=point.x_tolerance)
+        point.x_tolerance[:variables] += floor
+        point.x_tolerance[variables:] = sizes + floor * self.row_sizes
+        point.x_tolerance[:] *= TOLERANCE
 
     def refresh_d(self) -> None:
         self.y = self.prices(self.point.cost, self.point.d)
@@ -199,7 +204,7 @@ class Simplex:
         while outcome == PAUSED and allowance > 0:
             outcome, pivots, effort, column = iterate(*self._state, self.point)
             total, allowance = total + pivots, allowance - effort
-            if not self._refactorize():
+            if not self._refactorize(due=effort < SLICE or allowance <= 0):
                 self._restart(self.basic)
                 outcome, allowance = PAUSED, 0
             self.tick(pivots, effort)
@@ -217,12 +222,9 @@ def compile_kernels() -> None:
     border_matrix(simplex.network, simplex.forest, simplex.work, none, simplex.border.factors)
 
 
-def _tolerances(values: np.ndarray) -> np.ndarray:
-    """The tolerance of each value, with a floor for the noise that the largest one spreads."""
-    sizes = np.abs(values)
-    largest = sizes.max(initial=0)
-    if not np.isfinite(largest):
+def _floor(values: np.ndarray) -> float:
+    """The least size that any value counts as having, for the noise that the largest spreads."""
+    largest = max(values.max(initial=0), -values.min(initial=0))
+    if not largest < 1e150:
         raise SolverError("the network simplex method met numbers too large for floats")
-    sizes += max(min(1.0, largest), 1e-4 * largest)
-    sizes *= TOLERANCE
-    return sizes
+    return max(min(1.0, largest), 1e-4 * largest)

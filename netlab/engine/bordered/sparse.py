@@ -41,7 +41,12 @@ def zeros(size: int) -> Sparse:
 
 
 def lines(matrix: sp.csr_array | sp.csc_array) -> Lines:
-    return Lines(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+    """A read-only view, whether or not the matrix is: each kind would be compiled for anew."""
+    at = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
+    view = Lines(matrix.indptr.astype(np.uint32), at, np.ascontiguousarray(matrix.data).view())
+    for array in view:
+        array.flags.writeable = False
+    return view
 
 
 def load(vector: Sparse, indices: np.ndarray, values: np.ndarray) -> None:
