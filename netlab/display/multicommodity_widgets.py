@@ -71,8 +71,14 @@ def support_builder(start: Support) -> Live:
         for q, k in enumerate(problem.commodities or [1])
     }
 
-    def render(star: list[Any], **chosen: list[Any]) -> Support:
-        return Support(problem, [key for on in chosen.values() for key in on], star, start.loops)
+    def render(star: list[Any], **chosen: list[Any]) -> View:
+        arcs = [key for on in chosen.values() for key in on]
+        ticked = [e for e in range(m) if problem.edges[e] in star]
+        lone = [e for e in ticked if sum(key in arcs for key in keys[e : len(boxes) * m : m]) < 2]
+        kept = [problem.edges[e] for e in ticked if e not in lone]
+        left_out = ", ".join(names[e] for e in lone)
+        note = text(f"Left out of U*, where an arc needs at least two commodities: {left_out}")
+        return column(note if lone else None, Support(problem, arcs, kept, start.loops))
 
     return explorer(
         render, **boxes, star=toggles("U*", dict(zip(names, problem.edges)), start.star)
