@@ -54,12 +54,12 @@ def point_explorer(problem: Any, axes: tuple[int, int]) -> Live:
         verdict = is_extreme(problem, list((1 - inward) * rim + inward * centre))
         margins = {"left": 0.06, "right": 1, "bottom": 0.14, "top": 0.98, "wspace": 0.04}
         picture, (left, right) = figure(
-            9.4,
-            3.7,
+            9.8,
+            4.0,
             2,
             about=repr(verdict)[1:-1],
             layout=None,
-            width_ratios=[4, 5],
+            width_ratios=[3, 5],
             gridspec_kw=margins,
         )
         _outline(left, problem, axes, corners)

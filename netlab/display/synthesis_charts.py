@@ -15,6 +15,7 @@ from .captions import short
 from .views import COLORS, Picture, figure
 
 _RED, _BLUE, _GREY, _INK = (COLORS[name] for name in ("red", "blue", "grey", "ink"))
+_SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
 
 
 def _note(ax: Any, words: str, place: Any, offset: tuple[float, float], **style: Any) -> None:
@@ -114,14 +115,14 @@ def curve(F: Curve) -> Picture:
 
 
 def _paint_map(ax: Any, problem: SynthesisProblem, best: Solution | None, outline: Any) -> None:
-    from matplotlib.collections import LineCollection
+    from matplotlib.collections import LineCollection, PolyCollection
 
     if len(problem.positions) < len(problem.nodes):
         raise InputError("a map needs a pos for every node; draw() can lay a network out")
     points = np.array([problem.positions[node] for node in problem.nodes], dtype=float)
     everything = np.vstack([points, *outline])
     page = ax.get_position().size * ax.figure.get_size_inches()
-    zoom = ((page - (1.2, 0.5)) / np.maximum(np.ptp(everything, axis=0), 1e-9)).min()
+    zoom = ((page - (1.5, 0.5)) / np.maximum(np.ptp(everything, axis=0), 1e-9)).min()
     shift = page / 2 - zoom * (everything.min(axis=0) + everything.max(axis=0)) / 2
     points, m = zoom * points + shift, len(problem.tail)
     ax.set(xlim=(0, page[0]), ylim=(0, page[1]))
@@ -143,12 +144,13 @@ def _paint_map(ax: Any, problem: SynthesisProblem, best: Solution | None, outlin
         ax.scatter(*points[chosen].T, area[chosen], fill, marker=marker, ec=_INK, zorder=3)
     lines = [np.linspace(link[0], link[1], 61) for link in links]
     labeller = layout.Labeller(points, np.c_[area, area] ** 0.5 / 144 + 0.01, lines, page)
-    style = {"ha": "center", "va": "center", "size": 7.5, "parse_math": False, "zorder": 4}
-    paper = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": _RED, "lw": 0.6}
+    style = {"ha": "center", "va": "center", "size": 7.5, "parse_math": False, "zorder": 5}
+    boxes = []  # drawn together, which is quicker than a bbox for each text
     for j in grown.tolist():
         words = f"+{_rounded(added[j])}"
-        place = labeller.on_arc(j, layout.extent(words, 8), False)
-        ax.text(*place, words, color=_RED, bbox=paper, **style)
+        place = labeller.on_arc(j, size := layout.extent(words, 8), False)
+        ax.text(*place, words, color=_RED, **style)
+        boxes.append(place + size * _SQUARE)
     beside = list(problem.read_potentials(best.duals).values() if best else problem.demand)
     dearest = 1 / (2 * delta(problem))  # a higher λ rests on δ: no more can reach that node
     for i, node in enumerate(problem.nodes):
@@ -156,8 +158,12 @@ def _paint_map(ax: Any, problem: SynthesisProblem, best: Solution | None, outlin
         if node in makers:
             output, more = makers[node]
             words += f"\nmakes {short(output)}" + f" + {_rounded(more)}" * bool(more)
-        place = labeller.by_node(i, layout.extent(words, 7.5))
-        ax.text(*place, words, color=_INK, bbox=paper | {"lw": 0, "alpha": 0.7}, **style)
+        place = labeller.by_node(i, size := layout.extent(words, 7.5))
+        ax.text(*place, words, color=_INK, **style)
+        boxes.append(place + size * _SQUARE)
+    tags, names = boxes[: len(grown)], boxes[len(grown) :]
+    ax.add_collection(PolyCollection(tags, fc="white", ec=_RED, lw=0.6, zorder=4))
+    ax.add_collection(PolyCollection(names, fc="white", lw=0, alpha=0.7, zorder=4))
 
 
 def network_map(shown: SynthesisProblem | Solution, outline: Any = ()) -> Picture:
