@@ -168,10 +168,11 @@ def scaling() -> str:
         for family, most in sizes.items()
     }
     by_rows = {
-        f"{nodes} nodes": [point(rows, w.side(nodes, rows=rows)) for rows in counts]
-        for nodes, counts in (
-            (256, (1, 4, 16, 64, 256, 512)),
-            (1024, (1, 4, 16, 64, 256, 512, 768)),
+        f"{family.__name__}({nodes})": [point(rows, family(nodes, rows=rows)) for rows in counts]
+        for family, nodes, counts in (
+            (w.quotas, 256, (16, 64, 256, 1024, 4096, 16384, 32768)),
+            (w.side, 256, (1, 4, 16, 64, 256, 1024)),
+            (w.side, 1024, (1, 4, 16, 64, 256, 1024)),
         )
     }
     results = {"version": 1, "machine": machine(), "nodes": by_size, "side rows": by_rows}

@@ -49,7 +49,7 @@ def timings(points: Sequence[Mapping[str, Any]], across: str) -> Picture:
         span = points[k - 1]["x"], points[k]["x"]
         ax.axvspan(*span, color=COLORS["light"], alpha=0.4, lw=0, label="HiGHS overtakes")
     ticks = [point["x"] for point in points]
-    ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks])
+    ax.set_xticks(ticks, [f"{tick:,}" for tick in ticks], fontsize=8)
     ax.yaxis.set_major_formatter("{x:g}")
     ax.minorticks_off()
     ax.set(xlabel=across, ylabel="CPU seconds")

@@ -12,7 +12,7 @@ from .reductions import TwoArcs, UnitRows
 from .structure import find_block, inequalities
 
 _SMALL = 25_000  # entries below which HiGHS is done before the kernels are even loaded
-_SIDE_ROWS = 600  # dense rows from which the work on D outweighs what the network saves
+_SIDE_ROWS = 1000  # dense rows from which the work on D outweighs what the network saves
 _SAFE_ROWS = 100  # a border up to this size needs no trial
 _TRIAL = 2.0  # CPU seconds for 100,000 entries
 
@@ -38,7 +38,7 @@ class Network:
             return True
         equations = np.count_nonzero(border & ~inequalities(self.lp))
         entries = np.diff(self.lp.A.indptr)[border].sum()
-        few = np.count_nonzero(border) <= min(20 + nodes // 2, _SIDE_ROWS)
+        few = np.count_nonzero(border) <= min(20 + nodes, _SIDE_ROWS)
         sparse = entries <= 0.45 * len(self.lp.A.data)
         return bool(equations <= min(20 + nodes // 4, _SIDE_ROWS) and (few or sparse))
 
