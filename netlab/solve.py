@@ -97,8 +97,10 @@ def _seconds(time_limit: Any) -> float | None:
 
 def _choose(problem: Problem, trace: bool, start: Any, options: dict[str, Any]) -> str:
     """A text's method if the call is tiny or needs one; otherwise the engine goes on to choose."""
-    if "epsilon" in options and isinstance(problem, FlowProblem):
+    if options.keys() & {"epsilon", "support"} and isinstance(problem, FlowProblem):
         return "support"
+    if "highs_options" in options and not trace:
+        return "auto"
     own_start = start is not None and not isinstance(start, Solution)
     if not (trace or own_start or options.keys() - {"block"} or _size(problem) <= _TINY):
         return "auto"

@@ -50,7 +50,7 @@ def explain(s: Solution) -> Explanation:
         sizes = np.abs(proof.floats)
         proof = Vector(np.where(sizes > 1e-11 * sizes.max(initial=0), proof.floats, 0))
     found = None
-    if isinstance(problem, FlowProblem):
+    if isinstance(problem, FlowProblem) and len(problem.nodes):
         found = _cycle(s, proof) if s.status == "unbounded" else _imbalance(s) or _cut(s, proof)
     elif isinstance(problem, SynthesisProblem) and (cut := s.cut):
         found = Explanation("cut", f"The {cut}.", s, cut.nodes, cut.arcs)
@@ -63,9 +63,10 @@ def _list(names: Iterable[Any]) -> str:
     return ", ".join(names[:_NAMED]) + more
 
 
-def _total(values: Vector) -> Any:
+def _total(*parts: Vector) -> Any:
+    values = Vector.join(*parts)
     if not values.finite.all():
-        return values.floats[~values.finite][0]
+        return float(values.floats[~values.finite][0])
     tops, bottom = values.scaled
     return Fraction(sum(tops.tolist()), bottom)
 
@@ -84,7 +85,7 @@ def _imbalance(s: Solution) -> Explanation | None:
     for rows, _, goods in _layers(problem):
         demand = problem.demand[rows]
         need, sent = _total(demand.take(demand.signs > 0)), -_total(demand.take(demand.signs < 0))
-        most = sent + _total(problem.available[rows])
+        most = _total(-demand.take(demand.signs < 0), problem.available[rows])
         if not sent <= need <= most:
             supply = to_short_text(most if need > most else sent)
             message = f"Total demand{goods} is {to_short_text(need)}, but total supply is {supply}"
@@ -94,6 +95,7 @@ def _imbalance(s: Solution) -> Explanation | None:
     return None
 
 
+@np.errstate(all="ignore")  # floats only suggest the cut, which is then checked exactly
 def _cut(s: Solution, farkas: Vector) -> Explanation | None:
     """Without gains and side rows, some level set of the Farkas vector is a violated cut."""
     problem = s.problem
@@ -112,8 +114,8 @@ def _cut(s: Solution, farkas: Vector) -> Explanation | None:
             excess += _crossing(far, near, lower.floats, len(own))
             k = int(np.argmax(np.nan_to_num(excess, nan=-np.inf)))
             inside, across, against = rank <= k, (near <= k) & (k < far), (far <= k) & (k < near)
-            amount = sign * _total(demand.take(inside)) + _total(lower.take(against))
-            amount -= _total(available.take(inside)) if sign > 0 else 0
+            own_parts = (demand, -available) if sign > 0 else (-demand,)
+            amount = _total(*(part.take(inside) for part in own_parts), lower.take(against))
             room = _total(problem.capacity.take(across))
             if amount > room:
                 return _cut_story(s, inside, across, sign, f"{to_short_text(amount)}{goods}", room)
@@ -188,9 +190,10 @@ def _cycle(s: Solution, ray: Vector) -> Explanation | None:
             if (cost := _total(weight.take(cycle))) < 0:
                 nodes = tuple(problem.nodes[problem.tail[j]] for j in cycle)
                 route = " → ".join(map(str, nodes[:_NAMED] + ("…",) * (len(nodes) > _NAMED)))
+                effect = "raises the objective" if problem.to_lp().maximize else "lowers the cost"
                 message = (
                     f"The cycle {route} → {nodes[0]} has no capacity limit, and each unit{goods}"
-                    f" sent round it lowers the cost by {to_short_text(-cost)}."
+                    f" sent round it {effect} by {to_short_text(-cost)}."
                 )
                 arcs = tuple(problem.edges[j] for j in cycle)
                 return Explanation("cycle", message, s, nodes, arcs)

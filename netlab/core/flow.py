@@ -17,10 +17,10 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, brief, counted
-from .graph import Network, read_graph
+from .graph import Network, plain, read_graph
 from .matrix import Matrix
 from .numbers import to_fraction, to_short_text
-from .program import LinearProgram, limits
+from .program import LinearProgram, limits, replaced
 from .vector import Vector
 
 NODE_DEFAULTS = {"demand": 0, "available": 0}
@@ -137,7 +137,8 @@ class FlowProblem(Network):
     def replace(self, **changes: Any) -> "FlowProblem":
         """A copy with some of the constructor's keyword arguments changed."""
         fields = {name: getattr(self, name) for name in (*self._data, "positions")}
-        return FlowProblem(self.nodes, self.tail, self.head, keys=self._keys, **fields | changes)
+        fields = replaced(fields | {"keys": self._keys}, changes)
+        return FlowProblem(self.nodes, self.tail, self.head, **fields)
 
     def _place(self, attribute: str) -> Callable[[int], str]:
         def name(k: int) -> str:
@@ -245,7 +246,7 @@ class FlowProblem(Network):
     def _row_names(self) -> list[str]:
         names = [f"balance at {node}" for node in self._layered_names(self.nodes)]
         names += [f"capacity of {self.arc_name(j)}" for j in self.shared]
-        return names + [row.name or f"side {k + 1}" for k, row in enumerate(self.side)]
+        return names + [str(row.name or f"side {k + 1}") for k, row in enumerate(self.side)]
 
     def _layered(self, labels: Sequence[Any]) -> Sequence[Any]:
         if self.commodities is None:
@@ -304,7 +305,7 @@ class FlowProblem(Network):
 def _commodities(given: Iterable[Hashable] | None) -> tuple[Hashable, ...] | None:
     if given is None:
         return None
-    names = () if isinstance(given, str) or not np.iterable(given) else tuple(given)
+    names = () if isinstance(given, str) or not np.iterable(given) else plain(given)
     if not names or not all(isinstance(k, Hashable) for k in names) or len(set(names)) < len(names):
         raise InputError(f"commodities must be a list of distinct labels, not {brief(given)}")
     return names

@@ -1,7 +1,7 @@
 """What the two network problems share: labelled nodes and arcs, held as index arrays."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -33,18 +33,22 @@ class Network(Viewable):
         keys: Sequence[Hashable] | None,
         positions: Mapping[Hashable, Any] | None,
     ) -> None:
-        self.nodes = nodes if isinstance(nodes, range) else tuple(nodes)
-        if not isinstance(nodes, range) and len(self.node_index) < len(self.nodes):
-            raise InputError(f"node {brief(Counter(nodes).most_common(1)[0][0])} is listed twice")
+        if not np.iterable(nodes):
+            raise InputError(f"nodes must list the labels, as range(5) does, not {brief(nodes)}")
+        self.nodes = nodes if isinstance(nodes, range) else plain(nodes)
+        if not isinstance(nodes, range):
+            _check_distinct(self.nodes, "node")
         self.tail, self.head = self._ends(tail, "tail"), self._ends(head, "head")
         if len(self.tail) != len(self.head) or (keys is not None and len(keys) != len(self.tail)):
             raise InputError("tail, head and keys must each have one entry for each arc")
-        self._keys = None if keys is None else tuple(keys)
+        self._keys = None if keys is None else plain(keys)
+        if keys is not None:
+            _check_distinct(self.edges, "arc")
         self.positions = dict(positions or {})
 
     def _ends(self, values: Any, place: str) -> np.ndarray:
-        ends = np.array(values, dtype=None if len(values) else np.int64)
-        if ends.ndim != 1 or ends.dtype.kind not in "iu":
+        ends = np.array(values)
+        if ends.ndim != 1 or (len(ends) and ends.dtype.kind not in "iu"):
             raise InputError(f"{place} must list positions in nodes, not {brief(values)}")
         for j in np.flatnonzero((ends < 0) | (ends >= len(self.nodes)))[:1]:
             raise InputError(f"{place}[{j}] is {ends[j]}, but there are {len(self.nodes)} nodes")
@@ -82,6 +86,7 @@ class Network(Viewable):
         """An arc's position, or an error that begins with ``place``."""
         if isinstance(edge, Hashable) and edge in self.edge_index:
             return self.edge_index[edge]
+        (edge,) = plain([edge])
         if twins := [other for other in self.edges if other[:2] == edge]:
             remedy = f"add the key, as in {brief(twins[0])}"
             raise InputError(f"{place} names {brief(edge)}, which has parallel arcs; {remedy}")
@@ -117,8 +122,34 @@ class Network(Viewable):
             and all(getattr(self, name) == getattr(other, name) for name in ("edges", *self._data))
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        return dict(self.__dict__)  # a copy, as pickling the program's names caches more here
+
     def __hash__(self) -> int:
         return hash((len(self.nodes), len(self.tail)))
+
+
+def _check_distinct(labels: Sequence[Hashable], noun: str) -> None:
+    try:
+        if len(set(labels)) == len(labels):
+            return
+    except TypeError as error:
+        raise InputError(f"the label of each {noun} must be hashable ({error})") from None
+    raise InputError(f"{noun} {brief(Counter(labels).most_common(1)[0][0])} is listed twice")
+
+
+def plain(labels: Iterable[Any]) -> tuple[Any, ...]:
+    """The labels with NumPy's scalars as Python's, which ``==`` can compare with an edge."""
+    labels = tuple(labels)
+    if set(map(type, labels)) <= {int, str}:
+        return labels
+
+    def one(label: Any) -> Any:
+        if isinstance(label, np.generic) and label.dtype.kind in "iufbU":
+            return label.item()
+        return plain(label) if type(label) is tuple else label
+
+    return tuple(map(one, labels))
 
 
 def read_graph(G: Any) -> tuple[dict[str, Any], list[Any], list[Any]]:

@@ -63,8 +63,11 @@ def from_fmpq(value: fmpq | fmpz | int) -> Fraction:
 def to_bound(value: Any, place: str = "the number") -> Bound:
     """Read a number exactly, or plus or minus infinity. ``place`` names it in an error."""
     if isinstance(value, Fraction):
-        if type(value.numerator) is int and type(value.denominator) is int:
+        top, bottom = value.as_integer_ratio()
+        if type(top) is type(bottom) is int and top.bit_length() + bottom.bit_length() < _LONG_BITS:
             return value
+    elif isinstance(value, np.timedelta64):  # NumPy counts it among the integers
+        raise InputError(f"{place} is {brief(value)}, a duration; divide it by a unit of time")
     elif isinstance(value, int | Integral | np.bool_):
         return reduced(int(value))
     elif isinstance(value, float | np.floating | Decimal | str):

@@ -7,7 +7,7 @@ Any bound may be infinite. A row's dual value is d(objective)/d(its right-hand s
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -143,7 +143,7 @@ class LinearProgram(Viewable):
         point = Vector.of(x, "x")
         if len(point) != len(self.c):
             raise InputError(f"x has {len(point)} entries, but there are {len(self.c)} variables")
-        return sum((a * b for a, b in zip(self.c, point) if b), self.constant)
+        return to_fraction(sum((a * b for a, b in zip(self.c, point) if b), self.constant))
 
     def replace(self, **changes: Any) -> "LinearProgram":
         """A copy with some of the arguments of ``from_rows`` changed.
@@ -158,9 +158,7 @@ class LinearProgram(Viewable):
             moved = self.equalities | (self.row_lower.finite & ~upper)
             fields["row_lower"] = b.where(moved, self.row_lower)
             fields["row_upper"] = b.where(upper, self.row_upper)
-        if unknown := sorted(changes.keys() - fields.keys()):
-            raise InputError(f"cannot replace {unknown[0]}; choose from b, {', '.join(fields)}")
-        return LinearProgram.from_rows(**fields | changes)
+        return LinearProgram.from_rows(**replaced(fields, changes, "b"))
 
     @cached_property
     def b(self) -> Vector:
@@ -239,8 +237,21 @@ class LinearProgram(Viewable):
         return f"<LinearProgram{title}: {sense}, {counts}>"
 
 
+def replaced(fields: dict[str, Any], changes: dict[str, Any], *others: str) -> dict[str, Any]:
+    """The fields after the changes. ``others`` are further names that ``replace`` takes."""
+    for name in sorted(changes.keys() - fields.keys()):
+        raise InputError(f"cannot replace {name}; choose from {', '.join([*others, *fields])}")
+    return fields | changes
+
+
 def limits(values: Any, size: int, place: Any, missing: float) -> Vector:
-    """One number for all, or ``size`` of them. None means ``missing``, if that is infinite."""
+    """One number for all, or ``size`` of them. None means ``missing``, if that is infinite.
+
+    If ``place`` is a function, it names the whole argument when given -1.
+    """
+    whole = place(-1) if callable(place) else place
+    if isinstance(values, Mapping | set):
+        raise InputError(f"{whole} must be one number or a sequence of them, not {brief(values)}")
     several = isinstance(values, Vector) or np.iterable(values)  # iter() would make it exact
     if isinstance(values, str) or not several:
         value = missing if values is None and missing else values
@@ -250,7 +261,6 @@ def limits(values: Any, size: int, place: Any, missing: float) -> Vector:
         values = [missing if value is None else value for value in values]
     vector = Vector.of(values, place, missing)
     if len(vector) != size:
-        whole = "the data" if callable(place) else place
         raise InputError(f"{whole} has {len(vector)} entries, but {size} are needed")
     return vector
 
@@ -275,6 +285,8 @@ def _block(A: Any, b: Any, width: int, kind: str, allow: float) -> tuple[Matrix,
 
 
 def _bounds(bounds: Any, size: int) -> tuple[Vector, Vector]:
+    if hasattr(bounds, "to_numpy"):
+        bounds = bounds.to_numpy()
     bounds = (0, None) if bounds is None else bounds
     if isinstance(bounds, str) or not np.iterable(bounds):
         raise InputError(f"bounds must be a pair or a pair for each variable, not {brief(bounds)}")

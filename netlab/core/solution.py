@@ -104,7 +104,7 @@ class Solution(Viewable):
             return self.objective - self.objective
         if self.objective is None or self.bound is None:
             return None
-        return abs(self.objective - self.bound)
+        return _printable(abs(self.objective - self.bound), self.exact)
 
     def ranges(self, rows: Any = None, columns: Any = None) -> Any:
         """How far each right-hand side and cost can move while this basis stays optimal."""

@@ -19,10 +19,10 @@ import numpy as np
 
 from .errors import InputError, brief, counted
 from .flow import FlowProblem
-from .graph import Network, read_graph
+from .graph import Network, plain, read_graph
 from .matrix import Matrix
-from .numbers import to_short_text
-from .program import LinearProgram, limits
+from .numbers import to_fraction, to_short_text
+from .program import LinearProgram, limits, replaced
 from .solution import Solution
 from .vector import Vector, objects
 
@@ -67,7 +67,7 @@ class SynthesisProblem(Network):
         positions: Mapping[Hashable, Any] | None = None,
     ) -> None:
         super().__init__(nodes, tail, head, keys, positions)
-        producers = _producers(producers)
+        (source,), producers = plain([source]), _producers(producers)
         if not isinstance(self.nodes, range) and None in self.node_index:
             raise InputError("None cannot be a node: it stands for the root behind the producers")
         for role, node in [("source", source), *(("producer", node) for node in producers)]:
@@ -133,8 +133,9 @@ class SynthesisProblem(Network):
 
     def replace(self, **changes: Any) -> "SynthesisProblem":
         """A copy with some of the constructor's keyword arguments changed."""
-        fields = {name: getattr(self, name) for name in (*self._data, "positions")} | changes
-        return SynthesisProblem(self.nodes, self.tail, self.head, keys=self._keys, **fields)
+        fields = {name: getattr(self, name) for name in (*self._data, "positions")}
+        fields = replaced(fields | {"keys": self._keys}, changes)
+        return SynthesisProblem(self.nodes, self.tail, self.head, **fields)
 
     @cached_property
     def arcs(self) -> tuple[Hashable, ...]:
@@ -271,8 +272,8 @@ class SynthesisProblem(Network):
         inside, arcs = sorted(order[: k + 1]), np.flatnonzero((first <= k) & (k < last))
         return Cut(
             tuple(self.nodes[i] for i in inside),
-            sum(self.demand.exact[inside], Fraction(0)),
-            sum(self.b.exact[arcs], Fraction(0)),
+            to_fraction(sum(self.demand.exact[inside])),
+            to_fraction(sum(self.b.exact[arcs])),
             tuple(self.arcs[j] for j in arcs),
         )
 
@@ -291,12 +292,12 @@ def _producers(given: Any) -> dict[Hashable, tuple[Any, ...]]:
                 f"producer {brief(node)} must be a node with a pair (capacity, expansion),"
                 f" not with {brief(pair)}"
             )
-    return {node: tuple(pair) for node, pair in (given or {}).items()}
+    return dict(zip(plain(given or {}), map(tuple, (given or {}).values())))
 
 
 def _amounts(values: Any, size: int, place: str, labels: Any) -> Vector:
     def name(k: int) -> str:
-        return f"{place} {brief(labels()[k])}" if k < size else place
+        return f"{place} {brief(labels()[k])}" if 0 <= k < size else place.split()[0]
 
     vector = limits(values, size, name, 0)
     for k in np.flatnonzero(vector.signs < 0)[:1]:

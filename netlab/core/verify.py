@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, brief
-from .numbers import to_short_text
+from .numbers import to_float, to_fraction, to_short_text
 from .program import LinearProgram
 from .quantities import Exact, Rounded
 from .solution import Solution
@@ -24,6 +24,7 @@ TOLERANCE = 1e-9
 """For float answers: the largest violation allowed, relative to the terms that make it up."""
 
 _ROUNDING = 1e-13  # a float inequality must hold by this much, relatively, to count as strict
+_REACH = 100  # a float Farkas vector or ray must hold out to this many times the size of the data
 _LISTED = 10
 
 _PROOFS = {
@@ -65,9 +66,9 @@ def verify(problem: Any, solution: Solution, *, tolerance: float = TOLERANCE) ->
     if not hasattr(solution, "status"):
         raise InputError(f"verify needs a Solution second, not {brief(solution)}")
     exact = getattr(solution, "exact", True)
-    check = _Check(problem.to_lp(), exact, tolerance)
+    check = _Check(problem.to_lp(), exact, to_float(to_fraction(tolerance, "tolerance")))
     try:
-        if solution.status not in _PROOFS:
+        if solution.status not in tuple(_PROOFS):
             raise InputError(f"status is {brief(solution.status)}, not one of {', '.join(_PROOFS)}")
         with np.errstate(all="ignore"):
             getattr(check, solution.status)(solution)
@@ -104,6 +105,10 @@ class _Limits:
     def __call__(self, index: int) -> str:
         return f"{self.noun} {self.names()[index]}"
 
+    def facing(self, price: Any) -> Vector:
+        """The lower limit where the price is positive, and elsewhere the upper one."""
+        return self.lower.where(price.level > 0, self.upper)
+
     def sides(self) -> tuple[tuple[str, Vector, int], ...]:
         return ("lower", self.lower, 1), ("upper", self.upper, -1)
 
@@ -120,6 +125,7 @@ class _Check:
 
     def optimal(self, s: Solution) -> None:
         x, y = self.read(s.x, "x", 1), self.read(s.duals, "duals", 0)
+        self.absent(s, "bound")
         rooms = self.feasible(x)
         self.objective(s, x)
         self.same_certificate(s)
@@ -134,27 +140,46 @@ class _Check:
                 )
 
     def infeasible(self, s: Solution) -> None:
-        self.absent(s, "x", "objective", "duals")
+        self.absent(s, "x", "objective", "duals", "bound")
         y = self.read(s.certificate, "the Farkas vector", 0)
         if any(limits.upper.less(limits.lower).any() for limits in (self.rows, self.columns)):
             return  # a lower limit above its upper limit is a contradiction by itself
-        value = self.dual_value(self.prices(y, 1, Vector.full(len(self.lp.c))))
+        prices = self.prices(y, 1, Vector.full(len(self.lp.c)))
+        value = self.dual_value(prices)
         if not value.level[0] > self.margin:
             excess = to_short_text(value[0])
             self.violations.append(
                 f"contradiction: the rows add up to {excess} <= 0, which is true"
             )
+        elif not self.exact:
+            terms = np.concatenate([price.values for _, price in prices])
+            limit = Vector.join(*(limits.facing(price) for limits, price in prices))
+            data = limit.floats[limit.finite & (terms != 0)]
+            self.outweighs("contradiction", value[0], terms[~limit.finite], prices[1][1], data)
 
     def unbounded(self, s: Solution) -> None:
-        self.absent(s, "objective", "duals")
+        self.absent(s, "objective", "duals", "bound")
         self.feasible(self.read(s.x, "x", 1))
         ray = self.read(s.certificate, "the ray", 1)
-        for limits, change in (self.rows, ray.through(self.lp.A)), (self.columns, ray):
+        changes = (self.rows, ray.through(self.lp.A)), (self.columns, ray)
+        for limits, change in changes:
             for side, limit, sign in limits.sides():
                 excess = np.where(limit.finite, -sign * change.level, 0)
                 self.require("ray", excess, "it takes {} past its " + side + " limit", limits)
-        if not -self.lp.sign * ray.dot(self.lp.c).level[0] > self.margin:
+        if not -self.lp.sign * (gain := ray.dot(self.lp.c)).level[0] > self.margin:
             self.violations.append("ray: it does not improve the objective")
+        elif not self.exact:
+            past = np.concatenate([v.values[limits.facing(-v).finite] for limits, v in changes])
+            costs = self.lp.c.floats[ray.values != 0]
+            self.outweighs("ray", abs(gain[0]), past, changes[0][1], costs)
+
+    def outweighs(
+        self, condition: str, value: float, excused: np.ndarray, sums: Any, data: np.ndarray
+    ) -> None:
+        """A float proof must not rest on the terms that the tolerance excused, nor on rounding."""
+        doubt = np.abs(excused).sum() + np.spacing(sums.sizes.max(initial=0))
+        if not value > _REACH * doubt * np.abs(data).max(initial=0):
+            self.violations.append(f"{condition}: its margin, {value:.3g}, is within its own error")
 
     def stopped(self, s: Solution) -> None:
         if s.x is None:
@@ -203,7 +228,7 @@ class _Check:
         return prices
 
     def dual_value(self, prices: list[tuple[_Limits, Any]]) -> Any:
-        row, column = (p.dot(limits.lower.where(p.level > 0, limits.upper)) for limits, p in prices)
+        row, column = (p.dot(limits.facing(p)) for limits, p in prices)
         return row - (-column)
 
     def objective(self, s: Solution, x: Any) -> None:
@@ -220,7 +245,7 @@ class _Check:
 
     def absent(self, s: Solution, *names: str) -> None:
         for name in names:
-            if getattr(s, name) is not None:
+            if getattr(s, name, None) is not None:
                 self.violations.append(f"form: this answer can have no {name}, but states one")
 
     def number(self, value: Any, place: str) -> Any:

@@ -1,6 +1,5 @@
 """Any problem as JSON, without loss. docs/formats.md describes the fields."""
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -42,14 +41,6 @@ def read(kind: str, fields: Fields) -> LinearProgram | FlowProblem | SynthesisPr
         known = "linear program, flow, maximum flow, synthesis or solution"
         raise InputError(f"type is {brief(kind)}, but must be {known}")
     fields.finish()
-    if (
-        isinstance(problem, Network)
-        and problem._keys
-        and len(set(problem.edges)) < len(problem.tail)
-    ):
-        raise InputError(
-            f"arc {brief(Counter(problem.edges).most_common(1)[0][0])} is listed twice"
-        )
     return problem
 
 

@@ -68,3 +68,21 @@ def test_a_conflict_with_gains_states_both_amounts():
     reason = why([("s", "t", {"capacity": 4, "gain": "1/2"}), ("s", "s", {"gain": 2})], {"t": 3})
     assert (reason.nodes, reason.arcs) == (("t",), (("s", "t"),))
     assert "ask for at least 3, but the bounds allow at most 2" in str(reason)
+
+
+def test_a_network_with_no_nodes():
+    assert why([], {}, side=[nl.SideConstraint({}, ">=", 1)]).rows == ("side 1",)
+
+
+@pytest.mark.filterwarnings("error")
+def test_huge_amounts_beside_an_unlimited_supply():
+    huge = 10**400
+    problem = nl.FlowProblem(
+        "abc", [0], [1], demand=[-huge, huge, 0], available=[0, 0, "inf"], capacity=1
+    )
+    assert nl.solve(problem).explain().kind == "cut"
+
+
+def test_an_unlimited_maximum_flow_grows(tmp_path):
+    (path := tmp_path / "a.max").write_text("p max 2 1\nn 1 s\nn 2 t\na 1 2 inf\n")
+    assert "raises the objective by 1" in str(nl.solve(nl.read(path)).explain())

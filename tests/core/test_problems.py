@@ -1,5 +1,7 @@
 import pickle
 from fractions import Fraction as F
+from functools import partial
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -8,6 +10,7 @@ import scipy.sparse as sp
 from oracle import highs, random_lp
 
 import netlab as nl
+from netlab import explore
 
 
 def test_dense_sparse_and_text_data_are_one_program():
@@ -162,3 +165,68 @@ def test_every_method_takes_empty_networks(method, exact):
         (lonely, "infeasible"),
     ):
         assert nl.solve(nl.FlowProblem.from_networkx(G), method, exact).status == status
+
+
+def test_long_fractions_print_wherever_they_come_back():
+    tiny = F(1, 10**5000)
+    quota = nl.SideConstraint({("a", "b"): tiny}, "<=", 1)
+    problem = nl.FlowProblem("ab", [0], [1], demand=[-1, 1], weight=tiny, side=[quota])
+    cut = nl.solve(nl.SynthesisProblem("ab", [], [], demand=tiny, source="a")).cut
+    gap = nl.Solution("stopped", tiny, bound=0).gap
+    for thing in quota, nl.solve(problem).to_records(), problem.to_lp().value([1]), cut, gap:
+        assert "0" * 5000 in repr(thing)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"keys": [7, 7]}, r"arc \(0, 1, 7\) is listed twice"),
+        ({"nodes": 2}, "nodes must list the labels"),
+        ({"nodes": [[0], [1]]}, "must be hashable"),
+        ({"tail": 0}, "tail must list positions"),
+        ({"demand": {0: 1}}, "^demand must be one number or a sequence"),
+        ({"capacity": [1]}, "^capacity has 1 entries, but 2"),
+        ({"capacity": np.ones(2, "m8[D]")}, "a duration"),
+    ],
+)
+@pytest.mark.parametrize("kind", [nl.FlowProblem, partial(nl.SynthesisProblem, source=0)])
+def test_bad_arrays(kind, arguments, message):
+    with pytest.raises(nl.InputError, match=message):
+        kind(**{"nodes": [0, 1], "tail": [0, 0], "head": [1, 1]} | arguments)
+
+
+EACH_KIND = [explore.random_lp, explore.random_flow, explore.random_synthesis]
+
+
+@pytest.mark.parametrize("make", EACH_KIND)
+def test_replace_names_its_choices(make):
+    with pytest.raises(nl.InputError, match="cannot replace cost; choose from"):
+        make(1).replace(cost=1)
+
+
+@pytest.mark.parametrize("make", EACH_KIND)
+def test_a_problem_pickles_before_its_names_are_made(make):
+    (problem := make(1)).to_lp()
+    assert pickle.loads(pickle.dumps(problem)) == problem
+
+
+@pytest.mark.parametrize(
+    ("make", "own"), list(zip(EACH_KIND, ["simplex", "support", "potentials"]))
+)
+def test_every_text_starts_from_a_point_or_from_an_empty_answer(make, own):
+    best = nl.solve(problem := make(2))
+    starts = best.x, np.array(best.x), nl.solve(problem.to_lp()), nl.Solution("stopped")
+    for method in "auto", "simplex", "bordering", own:
+        for start in starts:
+            assert nl.solve(problem, method, start=start).objective == best.objective is not None
+
+
+def test_auto_takes_the_method_that_has_the_option():
+    problem = explore.random_flow(1)
+    assert nl.solve(problem, highs_options={"presolve": "off"}).method == "highs"
+    assert nl.solve(problem, support=None).method == "support"
+
+
+def test_bounds_from_a_table():
+    table = SimpleNamespace(to_numpy=lambda: np.array([[0, 1], [2, 3]]))
+    assert nl.LinearProgram([1, 1], bounds=table).bounds == [(0, 1), (2, 3)]

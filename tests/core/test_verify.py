@@ -139,3 +139,23 @@ def test_random_changes_are_judged_as_by_the_definition():
                 assert verdict == by_definition(lp, changed), seed
                 verdicts[s.status, verdict] += 1
     assert len(verdicts) == 6
+
+
+@pytest.mark.parametrize("problem, answer", [(FARM, BEST), (CLASH, NONE), (OPEN, RAY)])
+def test_only_a_stopped_answer_states_a_bound(problem, answer):
+    assert "no bound" in str(nl.verify(problem, replace(answer, bound=1)))
+
+
+def test_the_tolerance_is_a_number():
+    with pytest.raises(nl.InputError, match="tolerance is 'loose'"):
+        nl.verify(FARM, BEST, tolerance="loose")
+
+
+@pytest.mark.parametrize("noise", [1e-10, 1e-17])
+def test_a_float_proof_cannot_be_made_of_tolerated_errors(noise):
+    feasible = nl.LinearProgram([0, 0], A_eq=[[1, 1], [1, -1], [1, -1]], b_eq=[4, 0, 0])
+    farkas = nl.Solution("infeasible", certificate=[noise, 1, -1], exact=False)
+    bounded = nl.LinearProgram([0, -1], [[0, 1]], [1])
+    ray = nl.Solution("unbounded", x=[0, 0], certificate=[1, noise], exact=False)
+    assert "within its own error" in str(nl.verify(feasible, farkas))
+    assert "within its own error" in str(nl.verify(bounded, ray))
