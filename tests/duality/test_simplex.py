@@ -159,7 +159,8 @@ def test_solutions_pickle():
         ({"rule": lambda tableau: None}, "the rule returned None"),
         ({"rule": lambda tableau: ("x1", "s2")}, "ratio test"),
         ({"rule": lambda tableau: "s1"}, "s1 does not improve"),
-        ({"start": [0, 0]}, "a Solution or a Tableau"),
+        ({"start": 0}, "a Solution, a Tableau or a vector"),
+        ({"start": [0]}, "1 entries, but there are 2"),
         ({"start": Tableau.of(BEALE)}, "3 rows and 4 variables"),
     ],
 )

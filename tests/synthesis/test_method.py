@@ -169,10 +169,10 @@ def test_solutions_pickle_and_steps_cannot_be_changed(example):
     [
         ({"rule": "best"}, "rule is 'best', but must be a function or block"),
         ({"rule": lambda offer: (0, 1)}, "cannot enter"),
-        ({"start": [1, 2]}, "starts from a Solution, a Plan or a dict"),
+        ({"start": [1, 2]}, "2 entries, but there are 22"),
         ({"start": {(0, 1): -1}}, r"flow on \(0, 1\) is -1"),
         ({"start": {(0, 9): 1}}, r"names arc \(0, 9\)"),
-        ({"start": nl.Solution("optimal", 0, [0])}, "not a solution of a synthesis problem"),
+        ({"start": nl.Solution("optimal", 0, [0])}, "1 entries, but there are 22"),
     ],
 )
 def test_bad_options_are_refused(example, options, message):

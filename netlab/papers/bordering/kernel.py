@@ -29,8 +29,7 @@ class Elimination:
         self.columns, self.rows = columns, rows
         self._place = {j: k for k, j in enumerate(arcs)}
         self._echelon, rank = self._matrix(arcs).rref()
-        pivots = (next(j for k, j in enumerate(arcs) if self._echelon[i, k]) for i in range(rank))
-        self.core = tuple(pivots)
+        self.core = tuple(arcs[k] for k in _pivots(self._echelon, rank))
         self.extra = tuple(j for j in arcs if j not in self.core)
 
     def _matrix(self, arcs: Sequence[int]) -> fmpq_mat:
@@ -53,6 +52,11 @@ class Elimination:
 
     def potentials(self, cost: Sparse) -> Sparse:
         return dict(zip(self.rows, _solve(self._square.transpose(), [cost[j] for j in self.core])))
+
+
+def _pivots(echelon: fmpq_mat, rank: int) -> list[int]:
+    columns = iter(range(echelon.ncols()))  # each row's pivot is to the right of the one above
+    return [next(k for k in columns if echelon[i, k]) for i in range(rank)]
 
 
 def _solve(matrix: fmpq_mat, rhs: Sequence[fmpq]) -> list[fmpq]:
@@ -88,7 +92,7 @@ class Kernel:
     def basis(cls, form: Form, preferred: Sequence[int]) -> "Kernel":
         """A basis of as many preferred columns as are independent, filled up with slacks."""
         wide = cls(form, dict.fromkeys([*preferred, *form.slacks]))
-        independent = linalg.rref(linalg.transpose(wide.D), len(wide.D))[1]
+        independent = _pivots(*fmpq_mat(wide.D).transpose().rref())
         return cls(form, sorted([*wide.walk.core, *(wide.walk.extra[k] for k in independent)]))
 
     @cached_property

@@ -62,7 +62,8 @@ def solve(
 
     Parameters
     ----------
-    start : a Solution or a Tableau of a problem of the same shape, whose basis is taken over.
+    start : a Solution or a Tableau of a problem of the same shape, whose basis is taken over;
+        or a vector x, which suggests a basis.
     rule : "lexicographic", "bland" or "greatest_improvement", which never cycle; "dantzig"; or a
         function from a tableau to one of its ``pivots()``, an entering name, or a pair of names.
         A rule that returns to a basis ends the run with status "stopped".

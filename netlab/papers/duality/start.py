@@ -1,5 +1,6 @@
 """Where the simplex method starts: at a given basis, and with artificial variables if need be."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +10,14 @@ from ...core.errors import InputError, brief
 from ...core.numbers import to_fmpq
 from ...core.program import LinearProgram, distinct_names
 from ...core.solution import Basis, Solution, State
+from ...core.vector import Vector
 from .tableau import ONE, ZERO, Row, Tableau, cleared, resting, row_signs
 
 
 def first_tableau(lp: LinearProgram, start: Any) -> Tableau:
     """The program's tableau at the basis of ``start``, as far as that is still a basis."""
     tableau = Tableau.of(lp)
-    if start is None:
+    if start is None or (isinstance(start, Solution) and start.basis is None and start.x is None):
         return tableau
     basis = _basis_of(start, lp)
     states = [*basis.columns.tolist(), *basis.rows.tolist()]
@@ -40,8 +42,10 @@ def _basis_of(start: Any, lp: LinearProgram) -> Basis:
         start = (start if start.phase == 2 else without_artificials(start)).to_basis()
     elif isinstance(start, Solution):
         start = start.basis or _basis_near(start.x, lp)
+    elif isinstance(start, Sequence | np.ndarray):
+        start = _basis_near(start, lp)
     if not isinstance(start, Basis):
-        raise InputError(f"start must be a Solution or a Tableau, not {brief(start)}")
+        raise InputError(f"start must be a Solution, a Tableau or a vector x, not {brief(start)}")
     if (len(start.rows), len(start.columns)) != lp.shape:
         raise InputError(
             f"start has {len(start.rows)} rows and {len(start.columns)} variables, "
@@ -51,12 +55,12 @@ def _basis_of(start: Any, lp: LinearProgram) -> Basis:
 
 
 def _basis_near(x: Any, lp: LinearProgram) -> Basis:
-    """For a solution that has no basis: whatever is not at a limit should be basic."""
-    if x is None or len(x) != lp.shape[1]:
-        raise InputError(f"start has neither a basis nor a point with {lp.shape[1]} entries")
+    """For a point with no basis: whatever is not at a limit should be basic."""
+    if len(x := Vector.of(x, "start")) != lp.shape[1]:
+        raise InputError(f"start has {len(x)} entries, but there are {lp.shape[1]} variables")
 
     def states(values: Any, lower: Any, upper: Any) -> np.ndarray:
-        at = [np.isclose(np.array(values, dtype=float), limit.floats) for limit in (lower, upper)]
+        at = [np.isclose(Vector.of(values).floats, limit.floats) for limit in (lower, upper)]
         return np.select(at, [State.LOWER, State.UPPER], State.BASIC).astype(np.int8)
 
     return Basis(states(x, lp.lower, lp.upper), states(lp.A @ x, lp.row_lower, lp.row_upper))

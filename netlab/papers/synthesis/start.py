@@ -3,12 +3,14 @@
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from flint import fmpq
 
 from ...core.errors import InputError, brief
 from ...core.numbers import to_fmpq, to_fraction, to_short_text
 from ...core.solution import Solution
 from ...core.synthesis import SynthesisProblem
+from ...core.vector import Vector
 from .steps import Plan
 from .tree import ZERO, Tree
 
@@ -63,14 +65,16 @@ def _send_back(tree: Tree, node: int, lack: list[fmpq]) -> None:
 
 
 def started(problem: SynthesisProblem, start: Any = None, arcs: Collection[Hashable] = ()) -> Tree:
-    """The working state for a user's start: a Plan, a Solution, flows by arc, or None."""
+    """The working state for a user's start: a Plan, a Solution, flows by arc, x, or None."""
+    if isinstance(start, Sequence | np.ndarray):
+        start = Solution("stopped", x=Vector.of(start, "start"))
     if isinstance(start, Solution):
         start = _from_solution(problem, start)
     if isinstance(start, Plan):
         start, arcs = start.y, start.tree
     if not isinstance(start, Mapping | None):
         raise InputError(
-            "method potentials starts from a Solution, a Plan or a dict of flows by arc,"
+            "method potentials starts from a Solution, a Plan, a vector x or a dict of flows,"
             f" not {brief(start)}"
         )
     tree = Tree(problem)
@@ -89,7 +93,7 @@ def _from_solution(problem: SynthesisProblem, solution: Solution) -> Any:
         return solution.detail
     if solution.x is None:
         return None
-    owner = solution.problem or problem
-    if not isinstance(owner, SynthesisProblem) or len(solution.x) != 2 * len(owner.arcs):
-        raise InputError("the start is not a solution of a synthesis problem on this network")
+    owner = solution.problem if isinstance(solution.problem, SynthesisProblem) else problem
+    if len(solution.x) != (count := 2 * len(owner.arcs)):
+        raise InputError(f"start has {len(solution.x)} entries, but there are {count} variables")
     return {arc: max(flow, 0) for arc, flow in zip(owner.arcs, solution.x)}
