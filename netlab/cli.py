@@ -19,7 +19,7 @@ from .core.synthesis import SynthesisProblem
 from .core.verify import verify
 from .formats import read, write
 from .formats.dimacs import MaxFlowProblem
-from .formats.files import by_extension, node_table_beside, output_format
+from .formats.files import by_extension, main_file, node_table_beside, output_format
 from .solve import METHODS, solve
 
 PROVEN, NOT_VERIFIED, BAD_INPUT, LIMIT = range(4)
@@ -139,7 +139,8 @@ def _check_output(options: argparse.Namespace, *companions: Path | None) -> None
     """Before any long work: the output has a folder, and is not one of the inputs."""
     if not os.path.isdir(options.out.parent) or os.path.isdir(options.out):
         raise InputError(f"cannot write {options.out}: name a file in a folder that exists")
-    inputs = [options.file, options.nodes or node_table_beside(Path(options.file))]
+    main = main_file(options.file)
+    inputs = [main, main_file(options.nodes) if options.nodes else node_table_beside(main)]
     for file in filter(None, (options.out, *companions)):
         if os.path.realpath(file) in map(os.path.realpath, filter(None, inputs)):
             raise InputError(f"{file} is an input, and would be overwritten")

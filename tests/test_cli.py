@@ -159,3 +159,12 @@ def test_lab_passes_options_on(run, monkeypatch, line, folder, passed):
     calls = []
     monkeypatch.setattr(lab, "launch", lambda *arguments: calls.append(arguments) or 7)
     assert (run(line)[0], calls) == (7, [(folder, passed)])
+
+
+@pytest.mark.parametrize("command", ["solve data --out", "convert data"])
+@pytest.mark.parametrize("table", ["arcs", "nodes"])
+def test_the_tables_in_a_folder_are_inputs_too(run, command, table):
+    run("examples data")
+    before = (file := Path(f"data/power_{table}.csv")).read_bytes()
+    status, _, err = run(f"{command} {file}")
+    assert (status, file.read_bytes()) == (2, before) and "is an input" in err

@@ -16,7 +16,7 @@ from ..core.verify import certified
 from . import dimacs, document, mps, mps_writer, problem_json, sheet_writer, sheets, solution_json
 from .columns import ARC_HEADER, NODE_HEADER
 from .table import Table, find_header
-from .text import load, save, warn
+from .text import check_pieces, load, save, warn
 
 Problem = LinearProgram | FlowProblem | SynthesisProblem
 PathLike = str | os.PathLike[str]
@@ -62,14 +62,13 @@ def read(
     InputError : the file cannot be used; the message names the line and the cause. What is read
         by a convention, or ignored, gives an ``InputWarning``.
     """
-    file = _path(path)
     if decimal not in (None, ".", ","):
         raise InputError(f'decimal is {brief(decimal)}, but must be "." or ","')
-    with _about(file):
-        file = _arc_table_in(file) if file.is_dir() else file
+    file = main_file(path)
     with _about(file):
         text = load(file, encoding)
         kind = _detect(file, text)
+        check_pieces(text, kind == "json")
         if kind != "csv" and (nodes, source, decimal) != (None,) * 3:
             raise InputError(f"nodes, source and decimal are for CSV, but this is {kind.upper()}")
         found = None if kind == "csv" else _READERS[kind](text)
@@ -80,7 +79,7 @@ def read(
     arc_table, node_table = Table.of(str(file), text, ARC_HEADER), None
     if beside := node_table_beside(file) if nodes is None else _path(nodes):
         with _about(beside):
-            text = load(beside, encoding)
+            check_pieces(text := load(beside, encoding))
         node_table = Table.of(str(beside), text, NODE_HEADER)
     return sheets.read(arc_table, node_table, source, decimal)
 
@@ -227,10 +226,14 @@ def node_table_beside(file: Path) -> Path | None:
     return next((present[n + z] for n in names for z in ("", ".gz") if n + z in present), None)
 
 
-def _arc_table_in(folder: Path) -> Path:
-    tables = [file for file in sorted(folder.iterdir()) if by_extension(file) == "csv"]
-    found = [file for file in tables if _ARCS.search(file.name) or node_table_beside(file)]
-    if len(found) != 1:
-        names = ", ".join(file.name for file in found) or "none"
-        raise InputError(f"a folder must hold one arc table, such as arcs.csv; it has {names}")
+def main_file(path: PathLike) -> Path:
+    """The file itself, or the one arc table in a folder."""
+    with _about(place := _path(path)):
+        if not place.is_dir():
+            return place
+        tables = [file for file in sorted(place.iterdir()) if by_extension(file) == "csv"]
+        found = [file for file in tables if _ARCS.search(file.name) or node_table_beside(file)]
+        if len(found) != 1:
+            names = ", ".join(file.name for file in found) or "none"
+            raise InputError(f"a folder must hold one arc table, such as arcs.csv; it has {names}")
     return found[0]

@@ -61,7 +61,8 @@ def typed(texts: Sequence[str]) -> list[Any]:
 
 
 def _folded(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    visible = text.replace("\N{ZERO WIDTH SPACE}", "").replace("\ufeff", "")
+    return " ".join(unicodedata.normalize("NFC", visible).casefold().split())
 
 
 class _Labels:

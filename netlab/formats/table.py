@@ -14,7 +14,9 @@ from .text import warn
 
 _SEPARATORS = ",;\t| "
 _TITLE_LINES = 200
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_MAX_COLUMNS = 2**16
+_ALWAYS_PADDED = 2**22
+_FORMULA = re.compile(r"'*([=+\-@\t\r]|# )")
 _NEGATIVE = re.compile(r"-[0-9]+([./][0-9]+)?(e[+-]?[0-9]+)?")
 _UNLIMITED = ("unlimited", "unbounded", "infinite", "no limit")
 _GROUPED = {
@@ -52,15 +54,25 @@ class Table:
             raise InputError(f"{name}: no header has the columns {wanted}; it begins with {first}")
         start, separator = found
         rows = _rows(name, text, start, separator)
-        headings = [heading.strip() for heading in next(rows)[1]]
+        if len(header := next(rows)[1]) > _MAX_COLUMNS:
+            raise InputError(
+                f"{name}: line {start + 1} has {len(header):,} cells; the limit is {_MAX_COLUMNS:,}"
+            )
+        headings = [heading.strip() for heading in header]
         width, named = len(headings), max(k for k, heading in enumerate(headings, 1) if heading)
-        cells, lines, short = [], [], 0
+        cells: list[str] = []
+        lines, short = [], 0
         for line, row in rows:
             if len(row) != width:
                 if "".join(row[width:]).strip():
                     raise InputError(
                         f"{name}: line {line} has {len(row)} cells, but the header has {width}; a"
                         f" cell that holds {separator!r} needs quotation marks"
+                    )
+                if len(cells) > max(_ALWAYS_PADDED, len(text)):
+                    raise InputError(
+                        f"{name}: line {line}: the header has {width:,} cells, and most rows have"
+                        " far fewer; remove the columns that are not in use"
                     )
                 short = short or line * (len(row) < named)
                 row = (row + [""] * width)[:width]
@@ -111,7 +123,9 @@ def _rows(name: str, text: str, start: int, separator: str) -> Iterator[tuple[in
                 if any(part.count(separator) >= len(header or row) - 1 > 0 for part in swallowed):
                     raise csv.Error("a quotation mark is left open")
             remark = len(row) == 1 and row[0].startswith(("#", "```"))
-            if "".join(row).strip() and row != header and not remark:
+            if header and row[1:] and row[0].startswith("# ") and row != header:
+                warn(f"{name}: ignored line {line}, which begins as a comment does")
+            elif "".join(row).strip() and row != header and not remark:
                 header = header or row
                 yield line, row
             line = reader.line_num + start + 1
@@ -186,7 +200,7 @@ def plain_number(cell: str, mark: str, percent: bool) -> str:
     bare = re.sub(r"[^0-9e+\-" + mark + "]", "", bare).replace(",", ".")
     if percent or "%" in cell:
         digits, _, exponent = bare.partition("e")
-        return f"{digits}e{int(exponent[:10] or 0) - 2}"
+        return f"{digits}e{int(exponent or 0) - 2}" if len(exponent) < 10 else f"{bare}%"
     return bare
 
 
@@ -195,7 +209,7 @@ def unescaped(cell: str) -> str:
 
 
 def escaped(cell: str) -> str:
-    """An apostrophe in front keeps a spreadsheet from running a label as a formula."""
+    """An apostrophe in front keeps a label from being taken for a formula or a comment."""
     return (
         "'" + cell if _FORMULA.match(cell.lstrip(" ")) and not _NEGATIVE.fullmatch(cell) else cell
     )

@@ -19,6 +19,8 @@ MAX_EXPANSION = 200
 """How many times its own size a gzip file may unpack to, once past ``_ALWAYS_UNPACKED``."""
 
 _ALWAYS_UNPACKED = 2**25
+_ALWAYS_SPLIT = 2**21  # twice the rows of a spreadsheet, which may save them all, empty
+_LONGEST_LINE = 2**22
 _CHUNK = 2**20
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -63,6 +65,23 @@ def load(path: Path, encoding: str | None = None) -> str:
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def check_pieces(text: str, json: bool = False) -> None:
+    """Refuse millions of tiny pieces, which would cost a reader far more than real data does."""
+    marks, noun, least = ("[{", "lists and objects", 6) if json else ("\n", "lines", 8)
+    count, limit = sum(map(text.count, marks)), max(_ALWAYS_SPLIT, len(text) // least)
+    if count > limit:
+        raise InputError(
+            f"it has {count:,} {noun}, most of them empty or nearly so; the limit for a file of"
+            f" its size is {limit:,}"
+        )
+    at = 0
+    while not json and len(text) - at > _LONGEST_LINE:
+        if (end := text.rfind("\n", at, at + _LONGEST_LINE + 1)) < 0:
+            line = text.count("\n", 0, at) + 1
+            raise InputError(f"line {line} is longer than the limit, {_LONGEST_LINE:,} characters")
+        at = end + 1
 
 
 def _contents(path: Path) -> bytes:

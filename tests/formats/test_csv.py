@@ -191,3 +191,19 @@ def test_labels_are_not_formulas(tmp_path):
     nl.write(problem, tmp_path / "arcs.csv")
     assert (tmp_path / "arcs.csv").read_text().split()[1:] == ["'=1+1,'@x,1/3", "''=y,'-a,1/3"]
     assert nl.read(tmp_path / "arcs.csv") == problem
+
+
+def test_a_comment_that_holds_the_separator_is_no_arc(network):
+    with pytest.warns(nl.InputWarning, match="ignored line 4, which begins as a comment"):
+        assert network(ARCS + "# Köln, Zürich, 3\n") == CLEAN
+
+
+def test_labels_that_look_like_comments_survive(tmp_path):
+    problem = nl.FlowProblem(["# 1", "#2", "#"], [0, 1, 2], [1, 2, 0])
+    nl.write(problem, tmp_path / "arcs.csv")
+    assert nl.read(tmp_path / "arcs.csv") == problem
+
+
+def test_an_invisible_character_does_not_split_a_node(network):
+    with pytest.warns(nl.InputWarning, match="as 'Le Mans'"):
+        assert network(ARCS.replace("Mans", "Mans\u200b")) == CLEAN

@@ -105,3 +105,31 @@ def test_unusable_targets(tmp_path, name):
 @pytest.mark.filterwarnings("error")
 def test_the_examples_have_optima(name):
     assert nl.solve(nl.read(FOLDER / EXAMPLES[name][0])).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("head", "filler", "message"),
+    [
+        ("from,to\n", "\n", "3,000,001 lines"),
+        ("p min 1 0\n", "c\n", "3,000,001 lines"),
+        ("ROWS\n", "*\n", "3,000,001 lines"),
+        ('{"nodes": [', "[],", "3,000,002 lists"),
+        ("from,to\n\n", ",,", "line 3 is longer"),
+    ],
+)
+def test_millions_of_empty_pieces_are_refused_in_little_memory(put, head, filler, message):
+    path = put("data.gz", gzip.compress((head + filler * 3_000_000).encode()))
+    tracemalloc.start()
+    with pytest.raises(nl.InputError, match=message):
+        nl.read(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2**26
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"), [(70_000, "70,002 cells; the limit"), (9_000, "far fewer")]
+)
+def test_a_wide_header_does_not_multiply_short_rows(read, columns, message):
+    with pytest.raises(nl.InputError, match=message):
+        read("a.csv", "from,to" + "," * columns + "\n" + "a,b\n" * 1000)
