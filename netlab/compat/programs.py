@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import InputError, SolverError, brief
+from ..core.numbers import to_bound
 from ..core.program import LinearProgram
 from ..core.solution import Solution
 from ..core.vector import Vector, objects
@@ -74,12 +75,16 @@ def linprog(
     lp = LinearProgram(c, _matrix(A_ub), b_ub, _matrix(A_eq), b_eq, _bounds(bounds))
     if x0 is not None and len(Vector.of(_squeezed(x0), "x0")) != len(lp.c):
         raise InputError(f"x0 must have {len(lp.c)} entries, as c has")
-    options = dict(options or {})
+    if not isinstance(options, Mapping | None):
+        raise InputError(f"options must be a dict, not {brief(options)}")
+    options = {str(key): value for key, value in (options or {}).items() if value is not None}
     display = options.pop("disp", False)
     settings, inequalities = _settings(method, options), 0 if b_ub is None else len(b_ub)
     trace = callback is not None and settings["method"] == "simplex"
     try:
         solution = solve(lp, exact=bool(exact), trace=trace, **settings)
+        if solution.exact and not exact and solution.status != "optimal":
+            solution = _up_to_rounding(solution, settings)
         result = _result(lp, solution, inequalities, bool(exact))
     except SolverError as error:
         result = _result(lp, Solution("stopped"), 0, False)
@@ -94,6 +99,14 @@ def linprog(
             callback(type(state)(state, status=0, message="", phase=phase, complete=False))
         callback(type(result)(result, phase=2, complete=True))
     return result
+
+
+def _up_to_rounding(proof: Solution, settings: dict[str, Any]) -> Solution:
+    """Rounded data (2/3 as a float) may have no exact optimum, but one that SciPy would find."""
+    if settings["method"] != "auto" or proof.method not in TEXTS:
+        return proof
+    rounded = solve(proof.problem, "highs", exact=False, time_limit=settings["time_limit"])
+    return rounded if rounded.status == "optimal" else proof
 
 
 def _squeezed(values: Any) -> Any:
@@ -115,7 +128,7 @@ def _matrix(values: Any) -> Any:
 
 
 def _bounds(bounds: Any) -> Any:
-    """SciPy also takes nothing, a pair as a column, and NaN for no bound."""
+    """SciPy also takes nothing, a pair as a column, NaN for no bound, and a lower bound of inf."""
     if hasattr(bounds, "lb"):
         return list(zip(*np.broadcast_arrays(bounds.lb, bounds.ub)))
     if bounds is None or isinstance(bounds, str) or not np.iterable(bounds):
@@ -137,6 +150,8 @@ def _bounds(bounds: Any) -> Any:
     if (missing := array != array).any():
         array = array.copy()
         array[missing] = np.broadcast_to((-np.inf, np.inf), array.shape)[missing]
+    if (empty := (array == (np.inf, -np.inf)).any(axis=1)).any():
+        array = np.where(empty[:, None], (1, 0), array)
     return array
 
 
@@ -148,7 +163,6 @@ def _settings(method: Any, options: dict[str, Any]) -> dict[str, Any]:
     if name not in (*METHODS, *_HIGHS_SOLVERS):
         known = ", ".join([*METHODS, *_HIGHS_SOLVERS])
         raise InputError(f"Unknown solver {brief(method)}; method must be one of {known}")
-    options = {key: value for key, value in options.items() if value is not None}
     settings = {"method": name, "time_limit": options.pop("time_limit", None)}
     if options.pop("bland", False) and name == "simplex":
         settings["rule"] = "bland"
@@ -158,7 +172,7 @@ def _settings(method: Any, options: dict[str, Any]) -> dict[str, Any]:
     if (weights := options.pop("simplex_dual_edge_weight_strategy", None)) in _EDGE_WEIGHTS:
         highs["simplex_dual_edge_weight_strategy"] = _EDGE_WEIGHTS[weights]
     if "maxiter" in options and name not in (*TEXTS, "network"):
-        limit = min(int(options.pop("maxiter")), 2**31 - 1)
+        limit = int(min(max(to_bound(options.pop("maxiter"), "maxiter"), -1), 2**31 - 1))
         highs |= {"simplex_iteration_limit": limit, "ipm_iteration_limit": limit}
         settings["method"] = "highs"
     if name in _HIGHS_SOLVERS:
@@ -183,7 +197,7 @@ def _result(lp: LinearProgram, solution: Solution, inequalities: int, exact: boo
     if status == 0 or (status == 1 and s.x is not None):
         x, room, above, below = _primal(lp, s.x, exact)
         slack, con = np.split(room, [inequalities])
-        marginals = _marginals(lp, s.duals, inequalities, exact) if status == 0 else [None] * 4
+        marginals = _marginals(lp, s, inequalities, exact) if status == 0 else [None] * 4
         parts = dict(zip(parts, zip((slack, con, above, below), marginals)))
     return OptimizeResult(
         x=x,
@@ -203,14 +217,22 @@ def _result(lp: LinearProgram, solution: Solution, inequalities: int, exact: boo
 def _primal(lp: LinearProgram, point: Any, exact: bool) -> tuple[np.ndarray, ...]:
     """x, and its room in the rows, above the lower bounds and below the upper bounds."""
     x = objects(point) if exact else np.array(point)
-    b, lower, upper = (v.exact if exact else v.floats for v in (lp.row_upper, lp.lower, lp.upper))
-    return x, b - (objects(lp.A @ point) if exact else lp.A.floats @ x), x - lower, upper - x
+
+    def room(limit: Vector, value: np.ndarray) -> np.ndarray:
+        """An infinite limit meets 0, since a Fraction may be too large to meet a float."""
+        left = (limit.exact if exact else limit.floats) - np.where(limit.finite, value, 0)
+        return objects(map(to_bound, left)) if exact else left
+
+    rows = objects(lp.A @ point) if exact else lp.A.floats @ x
+    return x, room(lp.row_upper, rows), room(-lp.lower, -x), room(lp.upper, x)
 
 
-def _marginals(lp: LinearProgram, duals: Any, inequalities: int, exact: bool) -> list[Any]:
-    y = objects(duals) if exact else np.array(duals)
-    d = lp.c.exact - objects(lp.A.T @ duals) if exact else lp.c.floats - lp.A.floats.T @ y
+def _marginals(lp: LinearProgram, s: Solution, inequalities: int, exact: bool) -> list[Any]:
+    y = objects(s.duals) if exact else np.array(s.duals)
+    d = lp.c.exact - objects(lp.A.T @ s.duals) if exact else lp.c.floats - lp.A.floats.T @ y
     zero: Any = Fraction(0) if exact else 0.0
-    at_lower = np.where((d > 0) & lp.lower.finite, d, zero)
-    at_upper = np.where((d < 0) & lp.upper.finite, d, zero)
+    at_lower, at_upper = (  # away from its bound, a float d is only rounding noise
+        np.where((sign * d > 0) & (exact or np.isclose(s.x, limit.floats)), d, zero)
+        for sign, limit in ((1, lp.lower), (-1, lp.upper))
+    )
     return [*np.split(y, [inequalities]), at_lower, at_upper]

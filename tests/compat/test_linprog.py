@@ -91,3 +91,33 @@ def test_refusals_and_warnings():
         nl.linprog(**FARM, integrality=1)
     with pytest.warns(so.OptimizeWarning, match="colour"):
         nl.linprog(**FARM, options={"colour": 1})
+
+
+def test_rounded_data_have_the_optimum_that_scipy_finds():
+    thirds = {"c": [1, 0], "A_eq": [[1 / 3, -1], [1, -3], [1, 1]], "b_eq": [0, 0, 4]}
+    assert nl.linprog(**thirds).x == pytest.approx(so.linprog(**thirds).x)
+    assert nl.linprog(**thirds, exact=True).status == 2
+
+
+@pytest.mark.parametrize("bound", [np.inf, -np.inf])
+def test_a_variable_fixed_at_infinity_is_infeasible(bound):
+    bounds = [(1, 2), (bound, bound)]
+    assert nl.linprog([1, 2], bounds=bounds).status == so.linprog([1, 2], bounds=bounds).status == 2
+
+
+def test_a_bound_that_does_not_bind_has_no_marginal():
+    for seed in range(10):
+        result = nl.linprog(**generic(seed))
+        for side in (result.lower, result.upper) if result.success else ():
+            assert not side.marginals[side.residual > 1e-6].any()
+
+
+def test_exact_residuals_of_any_size():
+    result = nl.linprog([1], bounds=(10**5000, None), exact=True)
+    assert (result.lower.residual[0], result.upper.residual[0]) == (0, np.inf)
+
+
+def test_the_iteration_limit_is_read_as_a_number():
+    assert nl.linprog(**FARM, options={"maxiter": np.inf}).success
+    with pytest.raises(nl.InputError, match="maxiter is 'many'"):
+        nl.linprog(**FARM, options={"maxiter": "many"})
