@@ -12,6 +12,7 @@ from ..core.flow import FlowProblem
 from ..core.graph import Network
 from ..core.solution import Solution
 from ..core.synthesis import SynthesisProblem
+from ..core.vector import Vector
 from . import layout
 from .captions import flow_captions, short, synthesis_captions
 from .views import COLORS, Picture, figure
@@ -62,7 +63,7 @@ def draw(
         place of the usual captions. ``{}`` leaves them bare.
     highlight, highlight_nodes : edges or nodes to colour, or ``{legend entry: those}``. Groups take
         their colours in order (blue, red, green dashes, orange dots), and a later group wins.
-    positions : ``{node: (x, y)}``; otherwise the graph's own ``pos``, or a stable layout.
+    positions : ``{node: (x, y)}``; otherwise ``pos``, if every node has one, or a stable layout.
     commodity : draw this one. Otherwise each gets a panel, or with ``ax`` the total is shown.
     size : inches for each panel. ax : matplotlib axes to draw in.
     """
@@ -75,11 +76,14 @@ def draw(
     goods = getattr(problem, "commodities", None) or ()
     if commodity is not None and commodity not in goods:
         raise InputError(f"unknown commodity {brief(commodity)}; there are {brief(list(goods))}")
+    if solution is not None and not _fits(problem, solution):
+        hint = "; pass a dict as flows=" if isinstance(solution, Mapping) else ""
+        raise InputError(f"{brief(solution)} is not a Solution of {problem}{hint}")
     x, duals = (None, None) if solution is None else (solution.x, solution.duals)
     x = x if flows is None else _point(problem, flows)
     if solution is not None and highlight is None and highlight_nodes is None:
         highlight, highlight_nodes = _findings(problem, solution)
-    points = _positions(problem, positions or problem.positions)
+    points = _positions(problem, positions)
 
     layers: list[int | None] = [None if commodity is None else goods.index(commodity)]
     if ax is None:
@@ -115,10 +119,23 @@ def draw(
     return Picture(picture.figure, title or f"drawing of {repr(problem)[1:-1]}")
 
 
+def _fits(problem: Network, solution: Any) -> bool:
+    if not isinstance(solution, Solution):
+        return False
+    sizes = zip((solution.duals, solution.x), problem.to_lp().shape)
+    return all(values is None or len(values) == size for values, size in sizes)
+
+
 def _point(problem: FlowProblem | SynthesisProblem, flows: Any) -> Sequence[Any]:
     if isinstance(problem, FlowProblem):
         return problem.point(flows)
-    return [flows.get(arc, 0) for arc in problem.arcs] if isinstance(flows, Mapping) else flows
+    count = len(problem.arcs)
+    if isinstance(flows, Mapping):
+        given = {problem.find_arc(arc, "the flow"): value for arc, value in flows.items()}
+        flows = [given.get(j, 0) for j in range(count)]
+    if len(x := Vector.of(flows, "flows")) not in (count, 2 * count):
+        raise InputError(f"flows has {len(x)} entries, but there are {count} arcs")
+    return x
 
 
 def _findings(problem: Network, solution: Solution) -> tuple[Groups, Groups]:
@@ -159,9 +176,11 @@ def _arcs(problem: Network) -> tuple[tuple[int, int], ...]:
     return tuple(zip(problem.tail.tolist(), problem.head.tolist()))
 
 
-def _positions(problem: Network, given: Mapping[Hashable, Any]) -> np.ndarray:
-    if not given:
-        return layout.spread(len(problem.nodes), _arcs(problem))
+def _positions(problem: Network, given: Mapping[Hashable, Any] | None) -> np.ndarray:
+    """The given positions; else the graph's own, if it has a pair for every node; else a layout."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"positions must be a dict of (x, y) by node, not {brief(given)}")
+    own, given = not given, given or problem.positions
     points = np.zeros((len(problem.nodes), 2))
     for i, node in enumerate(problem.nodes):
         try:
@@ -169,6 +188,8 @@ def _positions(problem: Network, given: Mapping[Hashable, Any]) -> np.ndarray:
         except (KeyError, TypeError, ValueError):
             points[i] = np.nan
         if not np.isfinite(points[i]).all():
+            if own:
+                return layout.spread(len(problem.nodes), _arcs(problem))
             raise InputError(f"the position of node {brief(node)} must be a pair of numbers")
     return points
 

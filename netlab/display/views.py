@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.errors import InputError
 from ..core.numbers import to_short_text
 from ..core.view import Viewable
 
@@ -70,7 +71,10 @@ class Picture:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the figure in the format that the file's extension names."""
-        self.figure.savefig(path)
+        try:
+            self.figure.savefig(path)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot write {path}: {getattr(error, 'strerror', error)}") from None
 
     @property
     def html(self) -> str:

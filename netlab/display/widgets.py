@@ -1,11 +1,11 @@
 """The one way to make a widget: controls that redraw a view, and the first view for no kernel."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from ..core.errors import InputError, NetlabError
+from ..core.errors import InputError, NetlabError, brief
 from ..core.solution import Solution
 from .views import View, column, number, text, view
 
@@ -149,9 +149,11 @@ def stepper(
     from ipywidgets import Button, HBox
 
     records = steps.steps if isinstance(steps, Solution) else steps
-    if not len(records):
+    if not isinstance(records, Sized) or not len(records):
         raise InputError("there are no steps to show; solve with trace=True to keep them")
     count = len(records)
+    if at not in range(-count, count):
+        raise InputError(f"at is {brief(at)}, but the steps run from 0 to {count - 1}")
     names = {f"{k + 1} of {count}": k for k in range(count)}
     position = slider("step", names, range(count)[at])
     live = explorer(lambda k: render(records[k]), k=position)

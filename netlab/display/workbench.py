@@ -7,9 +7,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import InputError, NetlabError
-from ..core.program import LinearProgram
-from ..formats import read, write
+from ..core.errors import InputError, NetlabError, brief
+from ..formats import problem_json, read, write
 from ..solve import METHODS, TEXTS, Problem, solve
 from .views import View, column, text, view
 from .widgets import Live, stepper, still
@@ -20,6 +19,10 @@ _LARGEST = 1500  # rows plus columns: the steps of more are no longer something 
 
 def workbench(problem: Problem, method: str = "auto") -> "Workbench":
     """An editor that starts from this problem. Its ``problem`` and ``solution`` follow it."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"the workbench needs a netlab problem, not {brief(problem)}")
+    if method not in METHODS:
+        raise InputError(f"method is {brief(method)}, but must be one of {', '.join(METHODS)}")
     return Workbench(problem, method)
 
 
@@ -75,7 +78,7 @@ class Workbench(Live):
                     warnings.simplefilter("error")
                     write(problem, paths[0])
             except (InputError, Warning):  # the tables cannot hold it
-                write(problem, paths[0], format="json")
+                paths[0].write_text(problem_json.write(problem))
                 paths[1].write_text("")
             for editor, path in zip(self._editors, paths):
                 editor.value = path.read_text(encoding="utf-8-sig")
@@ -88,6 +91,8 @@ class Workbench(Live):
 
     def _load(self) -> str:
         files = {Path(file["name"]).name: bytes(file["content"]) for file in self._upload.value}
+        if not files:  # the file dialog was cancelled
+            return ""
         self._edit(_read(files))
         return f"Read {', '.join(files)}. {self._solve()}"
 
@@ -102,7 +107,7 @@ class Workbench(Live):
 
     def _save(self) -> str:
         name = self._name.value.strip()
-        if os.path.lexists(name):
+        if os.path.lexists(os.path.expanduser(name)):
             raise InputError(f"{name} exists already; choose another name")
         write(self._typed(), name)
         return f"Saved {name} beside the notebook."
@@ -127,7 +132,6 @@ def _read(files: Mapping[str, bytes]) -> Problem:
             raise InputError(min(errors, key=lambda message: "header" in message))
     if not isinstance(problem, Problem):
         raise InputError("this is a saved solution; upload its problem")
-    lp: LinearProgram = problem.to_lp()
-    if sum(lp.shape) > _LARGEST:
+    if sum(problem.to_lp().shape) > _LARGEST:
         raise InputError(f"{repr(problem)[1:-1]} is too large to step through; use nl.solve")
     return problem

@@ -13,6 +13,8 @@ from ..core.synthesis import SynthesisProblem
 
 def to_code(problem: Any) -> str:
     """Lines to paste, after which ``problem`` is this problem; for anything else, its repr."""
+    if isinstance(problem, FlowProblem) and problem.to_lp().maximize:
+        problem = problem.to_lp()  # no graph attribute says that a flow is to be maximised
     if isinstance(problem, LinearProgram):
         return "\n".join(["import netlab as nl", "", *_program(problem)])
     if isinstance(problem, FlowProblem | SynthesisProblem):
@@ -22,7 +24,8 @@ def to_code(problem: Any) -> str:
 
 def _literal(value: Any) -> str:
     if isinstance(value, Fraction):
-        return to_text(value) if value.denominator == 1 else f'"{to_text(value)}"'
+        words = to_text(value)  # Python refuses a literal of very many digits
+        return words if value.denominator == 1 and len(words) < 600 else f'"{words}"'
     if isinstance(value, float) and math.isinf(value):
         return f'"{value}"'
     if isinstance(value, Mapping):

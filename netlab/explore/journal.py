@@ -4,7 +4,9 @@ import functools
 import hashlib
 import json
 import warnings
+from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
@@ -12,19 +14,28 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError, InputWarning
+from ..core.errors import InputError, InputWarning, brief
 from ..core.numbers import to_fraction, to_text
 from .code import to_code
 
 
 class Journal:
-    """Results by case; with no path, nothing. A line cut short by a crash is passed over."""
+    """Results by case number; with no path, nothing. A line cut short by a crash is passed over."""
 
-    def __init__(self, path: str | PathLike[str] | None, function: Callable[..., Any]) -> None:
+    def __init__(
+        self, path: str | PathLike[str] | None, function: Callable[..., Any], cases: list[Any]
+    ) -> None:
         self._done: dict[str, Any] = {}
         self._file = None
         if path is None:
             return
+        if not isinstance(path, str | PathLike):
+            raise InputError(f"checkpoint must be a file's path, not {brief(path)}")
+        seen: Counter[str] = Counter()
+        self._keys = []
+        for key in map(_describe, cases):  # cases that read alike may still differ, so count them
+            self._keys.append(f"{key} #{seen[key]}" if seen[key] else key)
+            seen[key] += 1
         header = {"format": "netlab-sweep", "version": 1, "function": _describe(function)}
         try:
             saved = Path(path).read_bytes() if Path(path).exists() else b""
@@ -51,16 +62,16 @@ class Journal:
             raise InputError(f"{path} {what}; choose another file")
         for entry in entries[1:]:
             if isinstance(entry, dict) and entry.keys() == {"case", "result"}:
-                self._done[entry["case"]] = entry["result"]
+                with suppress(KeyError, TypeError, ValueError):
+                    self._done[entry["case"]] = dict(_decode(entry["result"]))
 
-    def find(self, case: dict[str, Any]) -> dict[str, Any] | None:
-        key = _describe(case) if self._done else ""
-        return _decode(self._done[key]) if key in self._done else None
+    def find(self, k: int) -> dict[str, Any] | None:
+        return self._done.get(self._keys[k]) if self._done else None
 
-    def add(self, case: dict[str, Any], outcome: dict[str, Any]) -> None:
+    def add(self, k: int, outcome: dict[str, Any]) -> None:
         if self._file is not None:
             try:
-                line = json.dumps({"case": _describe(case), "result": _encode(outcome)})
+                line = json.dumps({"case": self._keys[k], "result": _encode(outcome)})
             except (TypeError, ValueError) as error:
                 warnings.warn(f"a case is not checkpointed: {error}", InputWarning, stacklevel=3)
             else:
@@ -77,6 +88,8 @@ def _describe(value: Any) -> str:
         return "{" + ", ".join(sorted(f"{k}={_describe(v)}" for k, v in value.items())) + "}"
     if isinstance(value, list | tuple | np.ndarray):
         return "[" + ", ".join(map(_describe, value)) + "]"
+    if isinstance(value, int | Fraction) and not isinstance(value, bool):
+        return to_text(value)
     if isinstance(value, functools.partial):
         return _describe([value.func, value.args, value.keywords])
     if callable(value):

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 from ..core.errors import InputError, brief
@@ -109,9 +110,9 @@ def find_counterexample(
     """
     if not callable(claim):
         raise InputError(f"claim must be a function of one instance, not {brief(claim)}")
-    if not isinstance(tries, int) or tries < 1:
+    if not isinstance(tries, Integral) or tries < 1:
         raise InputError(f"tries is {brief(tries)}, but must be a positive whole number")
-    judge = _Judge(claim)
+    judge, tries = _Judge(claim), int(tries)
     if isinstance(instances, Iterable):
         any(map(judge.refutes, itertools.islice(instances, tries)))
     elif hasattr(instances, "flatmap"):

@@ -38,8 +38,8 @@ def sweep(
         hint = "; use client.get_executor()" if hasattr(executor, "get_executor") else ""
         raise InputError(f"executor must be a concurrent.futures.Executor{hint}")
     cases = _cases(grid)
-    with closing(Journal(checkpoint, function)) as journal:
-        outcomes = {k: done for k, case in enumerate(cases) if (done := journal.find(case))}
+    with closing(Journal(checkpoint, function, cases)) as journal:
+        outcomes = {k: done for k in range(len(cases)) if (done := journal.find(k))}
         todo = {k: case for k, case in enumerate(cases) if k not in outcomes}
         with (
             tqdm(total=len(cases), initial=len(outcomes), unit="case", disable=not progress) as bar,
@@ -48,7 +48,7 @@ def sweep(
             for k, outcome in finished:
                 outcomes[k] = outcome
                 if outcome["error"] is None:
-                    journal.add(cases[k], outcome)
+                    journal.add(k, outcome)
                 bar.update()
     records = [case | outcomes[k] for k, case in enumerate(cases)]
     fields = [*dict.fromkeys(key for r in records for key in r if key != "error"), "error"]

@@ -2,6 +2,7 @@ import itertools
 from fractions import Fraction as F
 
 import networkx as nx
+import numpy as np
 import pytest
 from oracle import random_lp
 
@@ -114,3 +115,46 @@ def test_the_stepper_steps_and_needs_steps():
     assert screen.value == first
     with pytest.raises(nl.InputError, match="trace=True"):
         stepper(nl.solve(lp))
+
+
+def test_numpy_labels_are_as_good_as_pythons():
+    a, b = nodes = np.arange(2)
+    producers = {a: (0, 9), b: (0, 1)}
+    makers = nl.SynthesisProblem(nodes, [0], [1], demand=1, expansion=9, producers=producers)
+    goods = nl.FlowProblem([(a, a), b], [0], [1], demand=[-1, 1] * 2, commodities=nodes)
+    for problem in makers, goods:
+        assert "<img" in html(nl.solve(problem, trace=True).steps[-1])
+    assert repr(goods.edges) == "(((0, 0), 1),)"
+
+
+@pytest.mark.parametrize("positions", [{"a": (0, 0)}, {"a": "1,2", "b": "3,4"}])
+def test_a_graph_with_unusable_positions_still_shows(positions):
+    problem = nl.FlowProblem("ab", [0], [1], positions=positions)
+    assert html(problem) == html(problem.replace(positions=None))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"solution": {}}, "pass a dict as flows="),
+        ({"solution": nl.Solution("stopped", x=[1])}, "is not a Solution of"),
+        ({"flows": [1]}, "has 1 entries"),
+        ({"flows": {"road": 1}}, "'road', which is not in the network"),
+        ({"positions": np.zeros((5, 2))}, "positions must be a dict"),
+    ],
+)
+@pytest.mark.parametrize("make", [random_flow, random_synthesis])
+def test_what_does_not_fit_a_drawing_is_refused(make, arguments, message):
+    with pytest.raises(nl.InputError, match=message):
+        draw(make(1), **arguments)
+
+
+@pytest.mark.parametrize("name", ["missing/a.png", "a.doc"])
+def test_a_picture_that_cannot_be_saved(tmp_path, name):
+    with pytest.raises(nl.InputError, match="cannot write"):
+        draw(random_flow(1)).save(tmp_path / name)
+
+
+def test_a_stepper_begins_at_a_step_that_exists():
+    with pytest.raises(nl.InputError, match="from 0 to 1"):
+        stepper(["a", "b"], at=2)

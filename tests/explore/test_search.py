@@ -95,3 +95,9 @@ def test_any_strategy_works_and_errors_carry_the_instance():
         find_counterexample(integral, random_lp)
     with pytest.raises(nl.InputError, match="nodes is 0"):
         random_flow(nodes=0)
+
+
+def test_code_keeps_a_maximum_flows_sense_and_numbers_of_any_length(tmp_path):
+    (path := tmp_path / "a.max").write_text("p max 2 1\nn 1 s\nn 2 t\na 1 2 1e5000\n")
+    exec(to_code(nl.read(path)), names := {})
+    assert nl.solve(names["problem"]).objective == 10**5000

@@ -83,3 +83,20 @@ def test_a_checkpoint_tells_cases_and_files_apart(tmp_path):
     with pytest.raises(nl.InputError, match="is no checkpoint"):
         sweep(apply, grid, checkpoint=path)
     assert path.read_text() == "my notes"
+
+
+def test_cases_that_read_alike_keep_their_own_results(tmp_path):
+    def adding(k):
+        def add(x):
+            return x + k
+
+        return add
+
+    def run(f, x):
+        calls.append(f)
+        return f(x) % 10
+
+    calls, grid = [], {"f": [adding(1), adding(2)], "x": [10**5000]}
+    for _ in range(2):
+        records = sweep(run, grid, checkpoint=tmp_path / "a.jsonl", progress=False)
+        assert ([record["result"] for record in records], len(calls)) == ([1, 2], 2)
