@@ -201,6 +201,13 @@ def test_a_long_cycle_of_extreme_gains(gain):
     assert solved(lp, np.ones(40, bool)).x == pytest.approx(np.ones(40), 1e-12)
 
 
+@pytest.mark.parametrize(("seed", "gains"), [(297, "extreme"), (860, "mild"), (118, "nearly unit")])
+def test_bases_that_are_nearly_singular(seed, gains):
+    """On the way, huge values loosen the tolerances, or noise blocks a ray."""
+    lp, block = instance(seed, gains, 60)
+    assert_agrees(lp, solved(lp, block))
+
+
 def test_no_rows_or_no_entries():
     assert solved(LinearProgram([1, -1], bounds=(0, 2)), np.ones(0, bool)).objective == -2
     assert solved(LinearProgram([-1]), np.ones(0, bool)).status == "unbounded"

@@ -23,6 +23,7 @@ from .sparse import (
     inner,
     nonzeros,
     plus,
+    spliced,
     zeros,
 )
 
@@ -127,7 +128,7 @@ def _charge(network: Network, forest: Forest, work: Work, i: int, price: float) 
             add(work.cost, rows.at[k], -price * rows.value[k])
 
 
-@inline
+@spliced
 def price(network: Network, work: Work) -> None:
     """row = (y, mu)ᵀ A."""
     if 5 * work.y.listed[0] > network.ground:

@@ -22,7 +22,6 @@ from .phases import Proven, cross_over, optimize
 from .simplex import Simplex, compile_kernels
 
 SMALL = 100  # rows; a problem with fewer starts from its slacks, not from an estimate
-FAR = 1e10  # an optimum further out may have lost its accuracy, as may any other status
 PATIENCE = 20  # effort for each column, after which an estimate is cheaper than more pivots
 
 
@@ -149,7 +148,7 @@ def _checked(form: _Form, start: Basis | None, meter: _Meter) -> Solution:
             fault = str(error)
             continue
         solution = form.solution(found.status, meter.pivots, **form.parts(simplex, *found))
-        if found.status == "optimal" and np.abs(found.x).max(initial=0) < FAR:
+        if found.status == "optimal" and simplex.is_accurate():
             return solution
         solution = certified(form.lp, solution)
         if solution.report:

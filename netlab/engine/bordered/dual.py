@@ -30,6 +30,8 @@ def survey(point: Point) -> int:
     """Queue the infeasible columns, list them as the candidates, and count them."""
     count = 0
     for j in range(len(point.x)):
+        if not 0 < point.weight[j] < 1e100:  # an overflow would hide the column
+            point.weight[j] = 1.0
         point.queue[len(point.x) + j] = merit = _merit(point, j)
         point.candidates[count] = j
         count += merit > 0

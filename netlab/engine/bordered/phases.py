@@ -18,6 +18,7 @@ from .network import Task, typical
 from .simplex import Simplex
 
 PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-13, 0, 0, 0, 0)  # relative, round by round
+WIDENINGS = 20  # after so many, a contradiction is left for the checker to judge
 
 
 class Proven(NamedTuple):
@@ -31,7 +32,7 @@ def optimize(simplex: Simplex, task: Task, rough: bool = False) -> Proven:
 
     If `rough`, the point already has costs near the task's, and reduced costs to match.
     """
-    point, ray = simplex.point, None
+    point, ray, widenings = simplex.point, None, 0
     if not rough:
         _set_costs(simplex, task)
     _set_bounds(simplex, task)
@@ -42,7 +43,8 @@ def optimize(simplex: Simplex, task: Task, rough: bool = False) -> Proven:
             if leaving is None:
                 break
             farkas, leeway = _contradiction(simplex, leaving)
-            if leeway is None:
+            widenings += 1
+            if leeway is None or widenings > WIDENINGS:
                 return Proven("infeasible", point.x, farkas)
             task = Task(task.cost, task.lower - leeway, task.upper + leeway)
             _set_bounds(simplex, task)
@@ -102,10 +104,9 @@ def _contradiction(simplex: Simplex, leaving: int) -> tuple[np.ndarray, np.ndarr
     unit[leaving] = 1 if point.x[leaving] > point.upper[leaving] else -1
     farkas = simplex.prices(unit, d)
     row = unit - d * (np.abs(d) > 1e-3 * point.d_tolerance)
-    bound = np.where(row > 0, point.upper, point.lower)
-    gap = -(row * np.where(np.isfinite(bound), bound, 0)).sum()
-    leeway = 0.01 * point.x_tolerance * (row != 0)
-    if gap >= 0.5 * (np.abs(row) * leeway).sum():
+    bound = np.nan_to_num(np.where(row > 0, point.upper, point.lower), posinf=0, neginf=0)
+    leeway = np.minimum(0.01 * point.x_tolerance, 1e-12 * (np.abs(bound) + 1)) * (row != 0)
+    if -(row * bound).sum() >= 0.5 * (np.abs(row) * leeway).sum():
         return farkas, None
     simplex.tick(0)
     simplex.refresh_d()

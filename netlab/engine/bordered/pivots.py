@@ -8,7 +8,7 @@ from .basis import Work, add_column, btran, ftran
 from .border import Border
 from .forest import Forest
 from .network import Network
-from .sparse import add, inline, nonzeros, plus
+from .sparse import add, inline, nonzeros, plus, spliced
 
 DONE, PAUSED, RAY = range(3)
 
@@ -32,13 +32,13 @@ class Point(NamedTuple):
     passed: np.ndarray  # scratch
 
 
-@inline
+@spliced
 def solve_row(network: Network, forest: Forest, border: Border, work: Work, leaving: int) -> None:
     add(work.cost, np.uint32(leaving), 1.0)
     btran(network, forest, border, work)
 
 
-@inline
+@spliced
 def solve_column(network: Network, forest: Forest, border: Border, work: Work, j: int) -> None:
     add_column(network, work, np.uint32(j), 1.0)
     ftran(network, forest, border, work, work.column)

@@ -69,11 +69,11 @@ def admit(
         if forest.place[columns[k]] != NONBASIC:
             continue
         solve_column(network, forest, border, work, columns[k])
-        leaving, largest = -1, 1e-11
+        leaving, largest = columns[k], 1e-11
         for j in nonzeros(work.column):
             if not wanted[j] and abs(work.column.value[j]) > largest:
                 leaving, largest = j, abs(work.column.value[j])
-        if leaving >= 0:
+        if leaving != columns[k]:
             solve_row(network, forest, border, work, leaving)
             if agree(border, row_entry(network, work, columns[k]), work.column.value[leaving]):
                 exchange(network, forest, border, work, leaving, columns[k])

@@ -141,6 +141,14 @@ class Simplex:
     def refresh_d(self) -> None:
         self.y = self.prices(self.point.cost, self.point.d)
 
+    def is_accurate(self) -> bool:
+        """Whether x and y solve their equations, which a nearly singular basis prevents."""
+        point, variables = self.point, self.A.shape[1]
+        y = np.delete(self.y, self.network.ground)
+        lack = np.abs(self.A @ point.x[:variables] - point.x[variables:])
+        off = np.abs(point.cost - np.r_[y @ self.A, -y]) > point.d_tolerance
+        return bool((lack <= point.x_tolerance[variables:]).all() and not off[self.basic].any())
+
     def rest(self) -> None:
         """Put each column at its nearest bound, or at zero if it has none."""
         point = self.point

@@ -19,6 +19,8 @@ entry = kernel(_nrt=False)
 inner = kernel(_nrt=False, no_cpython_wrapper=True)
 """Compiles a kernel that only kernels may call."""
 inline = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
+spliced = kernel(inline="always")
+"""Pastes the source into its caller. For a thin wrapper, this saves compiling its callees again."""
 
 
 class Sparse(NamedTuple):
@@ -72,7 +74,7 @@ def plus(a: float, b: float) -> float:
     return 0.0 if abs(total) <= CANCELLED * abs(b) else total
 
 
-@kernel(inline="always")
+@spliced
 def nonzeros(vector: Sparse) -> np.ndarray:
     return vector.listed[1 : vector.listed[0] + 1]
 
