@@ -25,6 +25,7 @@ TOLERANCE = 1e-9
 
 _ROUNDING = 1e-13  # a float inequality must hold by this much, relatively, to count as strict
 _REACH = 100  # a float Farkas vector or ray must hold out to this many times the size of the data
+_GAP = 1000  # the duality gap of a float answer may be this many times the tolerance
 _LISTED = 10
 
 _PROOFS = {
@@ -129,7 +130,8 @@ class _Check:
         rooms = self.feasible(x)
         self.objective(s, x)
         self.same_certificate(s)
-        for (limits, price), room in zip(self.prices(y, self.lp.sign, self.lp.c), rooms):
+        prices = self.prices(y, self.lp.sign, self.lp.c)
+        for (limits, price), room in zip(prices, rooms):
             level = price.level
             for (side, limit, sign), gap in zip(limits.sides(), room):
                 self.require(
@@ -138,6 +140,19 @@ class _Check:
                     "{} has a nonzero " + f"{limits.price}, but is not at its {side} limit",
                     limits,
                 )
+        if not self.exact and not self.violations:
+            self.priced_errors(x, prices)
+
+    def priced_errors(self, x: Any, prices: list[tuple[_Limits, Any]]) -> None:
+        """In floats, a miss that is small beside its row may still be dear at the row's price."""
+        worth, size = 0.0, np.abs(self.lp.c.floats) @ x.sizes
+        for (limits, price), values in zip(prices, (self.lp.A.floats @ x.values, x.values)):
+            limit = np.where(price.values > 0, limits.lower.floats, limits.upper.floats)
+            weight = np.abs(price.values) * (np.abs(price.level) > self.tolerance)
+            worth += weight @ np.where(weight > 0, np.abs(values - limit), 0)
+            size += self.tolerance * (weight @ np.abs(values))
+        if worth > _GAP * self.tolerance * size:
+            self.violations.append(f"duality gap: at their prices, x's errors cost {worth:.3g}")
 
     def infeasible(self, s: Solution) -> None:
         self.absent(s, "x", "objective", "duals", "bound")

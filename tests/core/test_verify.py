@@ -88,6 +88,16 @@ def test_a_dropped_tiny_coefficient_fails_in_floats():
     assert good and good.residuals["primal feasibility"] < 1e-15
 
 
+def test_a_small_miss_at_a_large_price_fails_in_floats():
+    lp = nl.LinearProgram(
+        [0, 0, 1], A_eq=[[1, 0, 0], [1, -1, 0], [0, 1, 1e-8]], b_eq=[1, 0, 1 + 1e-8]
+    )
+    duals = [-1e8, 1e8, 1e8]
+    assert nl.verify(lp, nl.Solution("optimal", 1.0, [1, 1, 1], duals, exact=False))
+    near = nl.Solution("optimal", 0.9, [1, 1 + 1e-9, 0.9], duals, exact=False)
+    assert "duality gap" in str(nl.verify(lp, near))
+
+
 def test_machine_integers_do_not_overflow():
     lp = nl.LinearProgram([0], A_eq=[[2**32]], b_eq=[0], bounds=(None, None))
     assert not nl.verify(lp, nl.Solution("optimal", 0, (2**32,), (0,)))  # 2**64 wraps round to 0
