@@ -36,8 +36,6 @@ def form(coefficients: Sequence[Any], names: Sequence[str], constant: Any = 0) -
 
 def point(value: Any) -> str:
     """A vector as "(4/3, 10/3)". Vectors of vectors, and single values, work too."""
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
     if isinstance(value, str) or not np.iterable(value):
         return "none" if value is None else number(value)
     return f"({', '.join(map(point, value))})"
@@ -50,8 +48,8 @@ def show(named: Mapping[str, Any] | None = None, /, **more: Any) -> View:
 
 
 def grid(rows: Iterable[Iterable[Any]], header: Sequence[Any], **options: Any) -> View:
-    """A ``table`` whose cells may be vectors and truth values."""
-    special = bool | np.bool_ | tuple | list | np.ndarray
+    """A ``table`` whose cells may be vectors."""
+    special = tuple | list | np.ndarray
     cells = [[point(v) if isinstance(v, special) else v for v in line] for line in rows]
     return table(cells, header, **options)
 

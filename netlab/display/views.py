@@ -122,17 +122,17 @@ def figure(
 
 
 def number(value: Any, width: int = 24) -> str:
-    """A number for a reader, with a true minus sign; anything else as ``str`` gives it."""
-    if isinstance(value, bool | np.bool_) or not isinstance(
-        value, int | float | Fraction | np.number
-    ):
+    """A number for a reader, with a true minus sign; "yes" or "no"; anything else by ``str``."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float | Fraction | np.number):
         return "" if value is None else str(value)
     shown = to_short_text(value, width, digits=10 if width >= 12 else 4)
     return shown.replace("-", "\N{MINUS SIGN}").replace("inf", "∞")
 
 
 def view(thing: Any) -> View:
-    """Anything as a View: a picture, a netlab object, a SymPy expression, a number or text."""
+    """Anything as a View: a picture, a netlab object, a number or text."""
     if isinstance(thing, View):
         return thing
     if isinstance(thing, Picture):

@@ -94,7 +94,8 @@ def toggles(label: str, values: Iterable[Any], on: Iterable[Any] = ()) -> Contro
         Checkbox(value in on, description=name, indent=False, layout=layout)
         for name, value in zip(names, listed)
     ]
-    widget = HBox([Label(label), *boxes], layout={"flex_flow": "row wrap", "width": "100%"})
+    title = Label(label, layout={"min_width": "100px"})
+    widget = HBox([title, *boxes], layout={"flex_flow": "row wrap", "width": "100%"})
 
     def picked() -> tuple[int, ...]:
         return tuple(k for k, box in enumerate(boxes) if box.value)
@@ -162,7 +163,7 @@ def stepper(
         def clicked(_: Any) -> None:
             position.widget.value = min(max(position.widget.value + move, 0), count - 1)
 
-        made = Button(description=label, layout={"width": "80px"})
+        made = Button(description=label, layout={"width": "80px", "margin": "2px 8px 2px 2px"})
         made.on_click(clicked)
         return made
 
