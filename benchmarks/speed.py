@@ -80,7 +80,7 @@ def shapes() -> str:
 def integers() -> str:
     """What exactness costs where the integer kernel needs no lift."""
     rows = []
-    for family, nodes in (w.pure, 65536), (w.transport, 2000), (w.synthesis, 4096):
+    for family, nodes in (w.transport, 2000), (w.synthesis, 4096):
         problem = family(nodes)
         floats, exact = (peers.netlab(problem, exact=exact).seconds for exact in (False, True))
         name = f"{family.__name__}({nodes})"

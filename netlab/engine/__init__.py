@@ -43,6 +43,8 @@ def solve(
 
     `block` names the network's rows, as indices or a mask; `highs_options` go by HiGHS's names.
     """
+    if not isinstance(highs_options, Mapping | None):
+        raise InputError(f"highs_options must be a dict, not {brief(highs_options)}")
     lp = relaxed(problem.to_lp(), _HUGE)
     basis, mask = _basis(start, lp), None if block is None else read_block(lp, block)
     if _largest(lp.c, lp.A.data, lp.lower, lp.upper, lp.row_lower, lp.row_upper) > _HUGE:
@@ -115,8 +117,8 @@ def _basis(start: Any, lp: LinearProgram) -> Basis | None:
     if not isinstance(start, Solution):
         raise InputError(f"start must be an earlier Solution, not {brief(start)}")
     if start.basis and (shape := (len(start.basis.rows), len(start.basis.columns))) != lp.shape:
-        sizes = ("{} rows and {} variables".format(*size) for size in (shape, lp.shape))
-        raise InputError("start solves a problem of {}, but this one has {}".format(*sizes))
+        sizes = f"{shape[0]} x {shape[1]}, but this one's is {lp.shape[0]} x {lp.shape[1]}"
+        raise InputError(f"start solves a problem whose matrix is {sizes}")
     return start.basis
 
 

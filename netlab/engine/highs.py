@@ -93,7 +93,8 @@ class _Run:
         lp, A = self.lp, self.lp.A.floats
         highs: Any = highspy.Highs()
         for name, value in self.options.items():
-            if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            plain = isinstance(name, str) and isinstance(value, str | int | float | np.number)
+            if not plain or highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
                 raise InputError(f"HiGHS does not take the option {name} = {brief(value)}")
         limits = (limit.floats for limit in (lp.lower, lp.upper, lp.row_lower, lp.row_upper))
         rows = A.indptr.astype(np.int32), A.indices.astype(np.int32), A.data

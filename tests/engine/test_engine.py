@@ -120,12 +120,13 @@ def test_highs_and_small_problems_never_load_numba():
 
 def test_bad_starts_and_options_are_named():
     small, large = (nl.LinearProgram(**workloads.pure(nodes)) for nodes in (8, 16))
-    with pytest.raises(nl.InputError, match="8 rows and 64 variables, but this one has 16"):
+    with pytest.raises(nl.InputError, match="8 x 64, but this one's is 16 x 128"):
         nl.solve(large, "network", start=nl.solve(small, "highs"))
     with pytest.raises(nl.InputError, match="earlier Solution"):
         nl.solve(large, "highs", start=[0] * 128)
-    with pytest.raises(nl.InputError, match="option speed"):
-        nl.solve(large, "highs", highs_options={"speed": 11})
+    for options in {"speed": 11}, {"presolve": [1]}, 3:
+        with pytest.raises(nl.InputError, match="option"):
+            nl.solve(large, "highs", highs_options=options)
 
 
 def test_highs_stops_at_its_iteration_limit_and_resumes():
