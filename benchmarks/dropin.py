@@ -15,8 +15,8 @@ from .report import publish, table
 def graph(nodes: int, seed: int) -> nx.MultiDiGraph:
     """The ``pure`` workload as a graph with integer attributes."""
     problem = workloads.pure(nodes, seed)
-    entries = problem["A_eq"].T.tocoo()
-    tail, head = (entries.col[entries.data == sign].tolist() for sign in (1, -1))
+    entries = problem["A_eq"].tocsc().tocoo()  # arc by arc
+    tail, head = (entries.row[entries.data == sign].tolist() for sign in (1, -1))
     G = nx.MultiDiGraph()
     G.add_nodes_from((i, {"demand": -int(b)}) for i, b in enumerate(problem["b_eq"]))
     for u, v, cost, (_, capacity) in zip(tail, head, problem["c"], problem["bounds"]):

@@ -106,7 +106,7 @@ class _Data:
         import networkx as nx
 
         shape, nodes, arcs = read_graph(G)
-        self.multi = G.is_multigraph()
+        self.keys = shape["keys"]
         self.demands = [data.get(demand, 0) for data in nodes]
         capacities = [data.get(capacity, math.inf) for data in arcs]
         weights = [data.get(weight, 0) for data in arcs]
@@ -147,13 +147,14 @@ class _Data:
 
     def _nested(self, amounts: Iterable[Any]) -> FlowDict:
         flows: FlowDict = {node: {} for node in self.problem.nodes}
-        if self.multi:
-            for (u, v, key), amount in zip(self.problem.edges, amounts):
-                flows[u].setdefault(v, {})[key] = amount
+        nodes, leaving = self.problem.nodes, list(flows.values())
+        arcs = self.problem.tail.tolist(), self.problem.head.tolist(), amounts
+        if self.keys is None:
+            for i, j, amount in zip(*arcs):
+                leaving[i][nodes[j]] = amount
         else:
-            nodes, tail, head = self.problem.nodes, self.problem.tail, self.problem.head
-            for i, j, amount in zip(tail.tolist(), head.tolist(), amounts):
-                flows[nodes[i]][nodes[j]] = amount
+            for i, j, amount, key in zip(*arcs, self.keys):
+                leaving[i].setdefault(nodes[j], {})[key] = amount
         return flows
 
 

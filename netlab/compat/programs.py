@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -150,7 +149,7 @@ def _bounds(bounds: Any) -> Any:
     if (missing := array != array).any():
         array = array.copy()
         array[missing] = np.broadcast_to((-np.inf, np.inf), array.shape)[missing]
-    if (empty := (array == (np.inf, -np.inf)).any(axis=1)).any():
+    if (empty := (array[:, 0] == np.inf) | (array[:, 1] == -np.inf)).any():
         array = np.where(empty[:, None], (1, 0), array)
     return array
 
@@ -197,7 +196,10 @@ def _result(lp: LinearProgram, solution: Solution, inequalities: int, exact: boo
     if status == 0 or (status == 1 and s.x is not None):
         x, room, above, below = _primal(lp, s.x, exact)
         slack, con = np.split(room, [inequalities])
-        marginals = _marginals(lp, s, inequalities, exact) if status == 0 else [None] * 4
+        marginals: list[Any] = [None] * 4
+        if status == 0:
+            y = objects(s.duals) if exact else np.array(s.duals)
+            marginals = [*np.split(y, [inequalities]), *_bound_marginals(lp, y, above, below)]
         parts = dict(zip(parts, zip((slack, con, above, below), marginals)))
     return OptimizeResult(
         x=x,
@@ -216,23 +218,29 @@ def _result(lp: LinearProgram, solution: Solution, inequalities: int, exact: boo
 
 def _primal(lp: LinearProgram, point: Any, exact: bool) -> tuple[np.ndarray, ...]:
     """x, and its room in the rows, above the lower bounds and below the upper bounds."""
-    x = objects(point) if exact else np.array(point)
+    if not exact:
+        x = np.array(point)
+        return x, lp.row_upper.floats - lp.A.floats @ x, x - lp.lower.floats, lp.upper.floats - x
 
     def room(limit: Vector, value: np.ndarray) -> np.ndarray:
         """An infinite limit meets 0, since a Fraction may be too large to meet a float."""
-        left = (limit.exact if exact else limit.floats) - np.where(limit.finite, value, 0)
-        return objects(map(to_bound, left)) if exact else left
+        return objects(map(to_bound, limit.exact - np.where(limit.finite, value, 0)))
 
-    rows = objects(lp.A @ point) if exact else lp.A.floats @ x
+    x, rows = objects(point), objects(lp.A @ point)
     return x, room(lp.row_upper, rows), room(-lp.lower, -x), room(lp.upper, x)
 
 
-def _marginals(lp: LinearProgram, s: Solution, inequalities: int, exact: bool) -> list[Any]:
-    y = objects(s.duals) if exact else np.array(s.duals)
-    d = lp.c.exact - objects(lp.A.T @ s.duals) if exact else lp.c.floats - lp.A.floats.T @ y
-    zero: Any = Fraction(0) if exact else 0.0
-    at_lower, at_upper = (  # away from its bound, a float d is only rounding noise
-        np.where((sign * d > 0) & (exact or np.isclose(s.x, limit.floats)), d, zero)
-        for sign, limit in ((1, lp.lower), (-1, lp.upper))
-    )
-    return [*np.split(y, [inequalities]), at_lower, at_upper]
+def _bound_marginals(
+    lp: LinearProgram, y: np.ndarray, above: np.ndarray, below: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The reduced costs, shared out between the lower and the upper bounds."""
+    if above.dtype == object:
+        d = lp.c.exact - objects(lp.A.T @ y)
+        return d * (d > 0), d * (d < 0)
+    d = lp.c.floats - lp.A.floats.T @ y
+    marginals = np.maximum(d, 0.0), np.minimum(d, 0.0)
+    for part, room, limit in zip(marginals, (above, below), (lp.lower, lp.upper)):
+        off = np.flatnonzero((part != 0) & (room > 0))
+        near = limit.finite[off] & (room[off] <= 1e-8 + 1e-5 * np.abs(limit.floats[off]))
+        part[off[~near]] = 0.0  # away from its bound, a float d is only rounding noise
+    return marginals

@@ -143,9 +143,9 @@ class FlowProblem(Network):
     def _place(self, attribute: str) -> Callable[[int], str]:
         def name(k: int) -> str:
             on_node = attribute in NODE_DEFAULTS
-            labels: Sequence[Any] = self.nodes if on_node else self.edges
-            if not 0 <= k < len(labels) * self.layers:
+            if not 0 <= k < len(self.nodes if on_node else self.tail) * self.layers:
                 return attribute
+            labels: Sequence[Any] = self.nodes if on_node else self.edges
             layer, index = divmod(k, len(labels))
             text = f"{attribute} of {'node' if on_node else 'arc'} {brief(labels[index])}"
             if self.commodities and attribute != "capacity":

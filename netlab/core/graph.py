@@ -42,9 +42,19 @@ class Network(Viewable):
         if len(self.tail) != len(self.head) or (keys is not None and len(keys) != len(self.tail)):
             raise InputError("tail, head and keys must each have one entry for each arc")
         self._keys = None if keys is None else plain(keys)
-        if keys is not None:
+        if self._keys is not None and not self._told_apart(self._keys):
             _check_distinct(self.edges, "arc")
         self.positions = dict(positions or {})
+
+    def _told_apart(self, keys: Sequence[Hashable]) -> bool:
+        """A quick test that no two arcs share a label, which spares making the labels."""
+        try:
+            hashes = np.fromiter(map(hash, keys), np.int64, len(keys))
+        except TypeError:
+            return False
+        pairs = self.tail * len(self.nodes) + self.head
+        order = np.lexsort((hashes, pairs))
+        return bool((np.diff(pairs[order]) | np.diff(hashes[order])).all())
 
     def _ends(self, values: Any, place: str) -> np.ndarray:
         ends = np.array(values)
@@ -161,13 +171,17 @@ def read_graph(G: Any) -> tuple[dict[str, Any], list[Any], list[Any]]:
             "G is undirected; G.to_directed() gives each edge an arc in each direction"
         )
     index = {node: i for i, node in enumerate(G)}
-    multi = G.is_multigraph()
-    edges = [*(G.edges(keys=True, data=True) if multi else G.edges(data=True)).__iter__()]
-    shape = {
-        "nodes": tuple(index),
-        "tail": [index[edge[0]] for edge in edges],
-        "head": [index[edge[1]] for edge in edges],
-        "keys": [edge[2] for edge in edges] if multi else None,
-        "positions": {node: pos for node, pos in G.nodes(data="pos") if pos is not None},
-    }
-    return shape, [data for _, data in G.nodes(data=True)], [edge[-1] for edge in edges]
+    adjacency = dict(G.adjacency())
+    heads = [index[node] for ahead in adjacency.values() for node in ahead]
+    counts = [len(ahead) for ahead in adjacency.values()]
+    tail = np.repeat(np.array([index[node] for node in adjacency], np.int64), counts)
+    head, keys = np.array(heads, np.int64), None
+    arcs = [data for ahead in adjacency.values() for data in ahead.values()]
+    if G.is_multigraph():
+        counts = [len(bundle) for bundle in arcs]
+        tail, head = np.repeat(tail, counts), np.repeat(head, counts)
+        keys = [key for bundle in arcs for key in bundle]
+        arcs = [data for bundle in arcs for data in bundle.values()]
+    positions = {node: pos for node, pos in G.nodes(data="pos") if pos is not None}
+    shape = {"nodes": tuple(index), "tail": tail, "head": head, "keys": keys}
+    return shape | {"positions": positions}, [data for _, data in G.nodes(data=True)], arcs

@@ -7,11 +7,13 @@ entries their value relative to the terms that were added to make them.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import compress
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from flint import fmpq, fmpz
 
 from .matrix import Matrix
@@ -90,6 +92,12 @@ class Exact:
             left, right = left.astype(object), right.astype(object)
         return Exact(left - right, common)
 
+    def apart_from(self, limit: Vector) -> tuple[np.ndarray, np.ndarray]:
+        """The entries that differ from a finite limit, and the level of each difference."""
+        level = (self - Exact.given(limit)).level if limit.finite.any() else np.zeros(len(limit))
+        off = np.flatnonzero(limit.finite & (level != 0))
+        return off, level[off]
+
     def through(self, A: Matrix, transposed: bool = False) -> "Exact":
         """``A @ self``, or ``A.T @ self``."""
         data, bottom = A.data.scaled
@@ -110,7 +118,7 @@ class Exact:
         shift = fmpq(offset.numerator, offset.denominator)
         return Exact(objects([fmpq(total) / (self.bottom * bottom) + shift]))
 
-    @property
+    @cached_property
     def level(self) -> np.ndarray:
         if self.tops.dtype != object:
             return np.sign(self.tops).astype(float)
@@ -132,15 +140,17 @@ class Rounded:
 
     @classmethod
     def given(cls, data: Vector) -> "Rounded":
-        values = np.where(data.finite, data.floats, 0.0)
-        return cls(values, np.abs(values))
+        values = data.zeroed()
+        return cls(values, np.abs(values) if data.largest else values)
 
     @classmethod
     def claimed(cls, values: Sequence[Any], place: str) -> "Rounded":
         """A solver's entry carries noise from the larger entries, hence the floor on its size."""
         floats = Vector.of(values, place).floats
-        largest = np.abs(floats).max(initial=0)
-        return cls(floats, np.abs(floats) + max(min(1.0, largest), 1e-4 * largest))
+        sizes = np.abs(floats)
+        largest = sizes.max(initial=0)
+        sizes += max(min(1.0, largest), 1e-4 * largest)
+        return cls(floats, sizes)
 
     def __neg__(self) -> "Rounded":
         return Rounded(-self.values, self.sizes)
@@ -148,18 +158,30 @@ class Rounded:
     def __sub__(self, other: "Rounded") -> "Rounded":
         return Rounded(self.values - other.values, self.sizes + other.sizes)
 
+    def apart_from(self, limit: Vector) -> tuple[np.ndarray, np.ndarray]:
+        """The entries that differ from a finite limit, and the level of each difference."""
+        off = np.flatnonzero(limit.finite & (self.values != limit.floats))
+        mine, other = Rounded(self.values[off], self.sizes[off]), limit.floats[off]
+        return off, (mine - Rounded(other, np.abs(other))).level
+
     def through(self, A: Matrix, transposed: bool = False) -> "Rounded":
-        matrix = A.floats.T if transposed else A.floats
-        return Rounded(matrix @ self.values, abs(matrix) @ self.sizes)
+        signed = unsigned = A.floats
+        if signed.data.min(initial=0) < 0:
+            unsigned = sp.csr_array((np.abs(signed.data), signed.indices, signed.indptr), A.shape)
+        if transposed:
+            signed, unsigned = signed.T, unsigned.T
+        return Rounded(signed @ self.values, unsigned @ self.sizes)
 
     def dot(self, data: Vector, offset: Fraction = Fraction(0)) -> "Rounded":
-        terms = Rounded.given(data).values * self.values
+        used = np.flatnonzero(self.values != 0)
+        terms = data.zeroed()[used] * self.values[used]
         shift = Vector.of([offset]).floats
         return Rounded(terms.sum() + shift, np.abs(terms).sum() + np.abs(shift))
 
-    @property
+    @cached_property
     def level(self) -> np.ndarray:
-        return self.values / np.maximum(self.sizes, 5e-324)
+        sizes = np.maximum(self.sizes, 5e-324)
+        return np.divide(self.values, sizes, out=sizes)
 
     def __getitem__(self, index: int) -> float:
         return float(self.values[index])

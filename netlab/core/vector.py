@@ -47,13 +47,17 @@ class Vector(Sequence[Any]):
             vector = cls(floats)
         else:
             vector = cls._of_exact(_read_each(values, name))
-        for i in np.flatnonzero(~np.isfinite(vector.floats) & (vector.floats != allow)):
+        for i in [] if vector.finite.all() else np.flatnonzero(vector._unlike(allow)):
             if math.isnan(value := vector.floats[i]):
                 raise InputError(f"{name(int(i))} is NaN")
             if allow is not None:
                 wanted = f"finite or {allow}" if allow else "finite"
                 raise InputError(f"{name(int(i))} is {value}, but must be {wanted}")
         return vector
+
+    def _unlike(self, infinity: float | None) -> np.ndarray:
+        """The mask of entries that are neither finite nor this infinity."""
+        return ~self.finite & (self.floats != infinity)
 
     @classmethod
     def _of_exact(cls, numbers: Sequence[Bound]) -> "Vector":
@@ -103,6 +107,18 @@ class Vector(Sequence[Any]):
         return np.isfinite(self.floats)
 
     @cached_property
+    def largest(self) -> float:
+        """The largest finite magnitude, as a float; 0 if there is none."""
+        part = self.floats if self.finite.all() else self.floats[self.finite]
+        return float(max(part.max(initial=0), -part.min(initial=0)))
+
+    def zeroed(self) -> np.ndarray:
+        """The floats with 0 for each infinity; not to be changed."""
+        if self.finite.all():
+            return self.floats
+        return np.where(self.finite, self.floats, 0.0) if self.largest else np.zeros(len(self))
+
+    @cached_property
     def exact(self) -> np.ndarray:
         """The entries as a read-only object array of Fractions and infinities."""
         values, index = self.distinct()
@@ -123,11 +139,14 @@ class Vector(Sequence[Any]):
     @cached_property
     def scaled(self) -> tuple[np.ndarray, int]:
         """Integers (int64 if they fit, else Python's) and their denominator; infinities give 0."""
-        if self.extra is None:
-            floats = np.where(self.finite, self.floats, 0.0)
-            largest = float(np.abs(floats).max(initial=0))
-            for scale in (10**places for places in range(7)):
-                if largest * scale > (_WHOLE if scale == 1 else 1e15):
+        if self.extra is None and self.largest <= _WHOLE:
+            if not self.largest:
+                return np.zeros(len(self), np.int64), 1
+            floats = self.zeroed()
+            if np.array_equal(whole := floats.astype(np.int64), floats):
+                return whole, 1
+            for scale in (10**places for places in range(1, 7)):
+                if self.largest * scale > 1e15:
                     break
                 whole = np.rint(floats * scale)
                 if np.array_equal(whole / scale, floats):

@@ -114,6 +114,11 @@ class _Limits:
         return ("lower", self.lower, 1), ("upper", self.upper, -1)
 
 
+_Places = list[tuple[Any, list[tuple[np.ndarray, np.ndarray]]]]
+"""Rows, then variables: their values and, for the lower and then the upper limits, the entries
+that are not at a finite limit with the room that they have to it."""
+
+
 class _Check:
     def __init__(self, lp: LinearProgram, exact: bool, tolerance: float) -> None:
         self.lp, self.exact = lp, exact
@@ -127,30 +132,30 @@ class _Check:
     def optimal(self, s: Solution) -> None:
         x, y = self.read(s.x, "x", 1), self.read(s.duals, "duals", 0)
         self.absent(s, "bound")
-        rooms = self.feasible(x)
+        places = self.feasible(x)
         self.objective(s, x)
         self.same_certificate(s)
         prices = self.prices(y, self.lp.sign, self.lp.c)
-        for (limits, price), room in zip(prices, rooms):
-            level = price.level
-            for (side, limit, sign), gap in zip(limits.sides(), room):
-                self.require(
-                    "complementary slackness",
-                    np.where(limit.finite, np.minimum(sign * level, gap), 0),
-                    "{} has a nonzero " + f"{limits.price}, but is not at its {side} limit",
-                    limits,
-                )
+        for (limits, price), (_, inside) in zip(prices, places):
+            for (side, _, sign), (off, room) in zip(limits.sides(), inside):
+                excess = np.minimum(sign * price.level[off], room)
+                text = "{} has a nonzero " + f"{limits.price}, but is not at its {side} limit"
+                self.require("complementary slackness", excess, text, limits, at=off)
         if not self.exact and not self.violations:
-            self.priced_errors(x, prices)
+            self.priced_errors(x, prices, places)
 
-    def priced_errors(self, x: Any, prices: list[tuple[_Limits, Any]]) -> None:
+    def priced_errors(self, x: Any, prices: list[tuple[_Limits, Any]], places: _Places) -> None:
         """In floats, a miss that is small beside its row may still be dear at the row's price."""
-        worth, size = 0.0, np.abs(self.lp.c.floats) @ x.sizes
-        for (limits, price), values in zip(prices, (self.lp.A.floats @ x.values, x.values)):
-            limit = np.where(price.values > 0, limits.lower.floats, limits.upper.floats)
-            weight = np.abs(price.values) * (np.abs(price.level) > self.tolerance)
-            worth += weight @ np.where(weight > 0, np.abs(values - limit), 0)
-            size += self.tolerance * (weight @ np.abs(values))
+        worth, size = 0.0, (np.abs(self.lp.c.floats) * x.sizes).sum()
+        for (limits, price), (value, inside) in zip(prices, places):
+            for (_, limit, sign), (off, _) in zip(limits.sides(), inside):
+                priced = off[sign * price.level[off] > self.tolerance]
+                worth += np.abs(
+                    price.values[priced] * (value.values[priced] - limit.floats[priced])
+                ).sum()
+            used = np.flatnonzero(value.values != 0)
+            priced = used[np.abs(price.level[used]) > self.tolerance]
+            size += self.tolerance * np.abs(price.values[priced] * value.values[priced]).sum()
         if worth > _GAP * self.tolerance * size:
             self.violations.append(f"duality gap: at their prices, x's errors cost {worth:.3g}")
 
@@ -213,33 +218,30 @@ class _Check:
                 proven = to_short_text(value[0])
                 self.require("bound", excess, f"the dual values prove only {proven}")
 
-    def feasible(self, x: Any) -> list[list[np.ndarray]]:
-        """Check x, and return the room to each limit: rows then variables, lower then upper."""
-        rooms: list[list[np.ndarray]] = []
+    def feasible(self, x: Any) -> _Places:
+        places: _Places = []
         for limits, value in (self.rows, x.through(self.lp.A)), (self.columns, x):
-            rooms.append([])
+            places.append((value, []))
             for side, limit, sign in limits.sides():
-                room = np.zeros(len(limit))
-                if limit.finite.any():
-                    room = sign * limit.finite * (value - self.kind.given(limit)).level
-                rooms[-1].append(room)
+                off, level = value.apart_from(limit)
+                places[-1][1].append((off, sign * level))
                 where = "below" if sign > 0 else "above"
                 text = "{} is {}, " + f"{where} its {side} limit " + "{}"
-                self.require("primal feasibility", -room, text, limits, value, limit)
-        return rooms
+                excess = -sign * level
+                self.require("primal feasibility", excess, text, limits, value, limit, at=off)
+        return places
 
     def prices(self, y: Any, sign: int, c: Vector) -> list[tuple[_Limits, Any]]:
         """The prices of rows and variables as in a minimisation, checked for their signs."""
         d = self.kind.given(c) - y.through(self.lp.A, transposed=True)
         prices = [(self.rows, y if sign > 0 else -y), (self.columns, d if sign > 0 else -d)]
         for (limits, price), shown in zip(prices, (y, d)):
-            level = price.level
             for side, limit, direction in limits.sides():
-                excess = np.where(limit.finite, 0, direction * level)
-                text = (
-                    "{} has " + limits.price + " {}, a sign that needs a finite " + side + " limit"
-                )
-                self.require("dual feasibility", excess, text, limits, shown)
+                harmless = price.level <= 0 if direction > 0 else price.level >= 0
+                wrong = np.flatnonzero(~(harmless | limit.finite))
+                text = f"{{}} has {limits.price} {{}}, a sign that needs a finite {side} limit"
+                excess = direction * price.level[wrong]
+                self.require("dual feasibility", excess, text, limits, shown, at=wrong)
         return prices
 
     def dual_value(self, prices: list[tuple[_Limits, Any]]) -> Any:
@@ -275,14 +277,23 @@ class _Check:
         return self.kind.claimed(values, place)
 
     def require(
-        self, condition: str, excess: np.ndarray, text: str, name: Any = str, *values: Any
+        self,
+        condition: str,
+        excess: np.ndarray,
+        text: str,
+        name: Any = str,
+        *values: Any,
+        at: np.ndarray | None = None,
     ) -> None:
-        """Record each positive excess, with the entry's name and values put into the text."""
+        """Record each positive excess, with the entry's name and values put into the text.
+
+        ``at`` lists the entries that the excesses belong to, if those are not all.
+        """
         if not self.exact:
             worst = np.max(excess, initial=self.residuals.get(condition, 0.0))
             self.residuals[condition] = float(worst) + 0.0
-        failed = np.flatnonzero(~(excess <= self.tolerance)).tolist()  # NaN fails too
-        for k in failed[:_LISTED]:
+        failed = np.flatnonzero(~(excess <= self.tolerance))  # NaN fails too
+        for k in (failed if at is None else at[failed])[:_LISTED].tolist():
             shown = (to_short_text(value[k]) for value in values)
             self.violations.append(f"{condition}: {text.format(name(k), *shown)}")
         if len(failed) > _LISTED:

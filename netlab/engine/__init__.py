@@ -133,9 +133,7 @@ def _amplified(lp: LinearProgram, guess: Solution) -> bool:
 
 
 def _largest(*vectors: Vector) -> float:
-    """The largest finite magnitude."""
-    parts = (v.floats if v.finite.all() else v.floats[v.finite] for v in vectors)
-    return max(max(part.max(initial=0), -part.min(initial=0)) for part in parts)
+    return max(vector.largest for vector in vectors)
 
 
 def _stopped(problem: Any, guess: Solution, exact: bool) -> Solution:

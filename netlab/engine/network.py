@@ -11,7 +11,9 @@ from netlab.core.solution import Basis, Solution
 from .reductions import TwoArcs, UnitRows
 from .structure import find_block, inequalities
 
-_SMALL = 25_000  # entries below which HiGHS is done before the kernels are even loaded
+_SMALL = 8_000  # entries below which HiGHS is done long before the kernels would be loaded
+_MEDIUM = 25_000  # entries below which only a network with hardly any border repays the loading
+_THIN = 25  # the rows of such a border
 _SIDE_ROWS = 1000  # dense rows from which the work on D outweighs what the network saves
 _SAFE_ROWS = 100  # a border up to this size needs no trial
 _TRIAL = 2.0  # CPU seconds for 100,000 entries
@@ -36,6 +38,8 @@ class Network:
         border, nodes = ~self.block, int(self.block.sum())
         if not border.any():
             return True
+        if len(self.lp.A.data) < _MEDIUM and np.count_nonzero(border) > _THIN:
+            return False
         equations = np.count_nonzero(border & ~inequalities(self.lp))
         entries = np.diff(self.lp.A.indptr)[border].sum()
         few = np.count_nonzero(border) <= min(20 + nodes, _SIDE_ROWS)
@@ -76,7 +80,7 @@ class Network:
 def _pure(lp: LinearProgram, start: Basis | None, clock: Clock, exact: bool) -> Solution | None:
     from . import pure
 
-    if (np.abs(lp.A.data.floats) == 1).all():
+    if ((lp.A.data.floats == 1) | (lp.A.data.floats == -1)).all():
         return pure.solve(lp, exact=exact, start=start, clock=clock)
     if not UnitRows.fits(lp):
         return None

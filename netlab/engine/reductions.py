@@ -20,6 +20,8 @@ def relaxed(lp: LinearProgram, far: float) -> LinearProgram:
     changes = {}
     for name, side in ("lower", -1), ("row_lower", -1), ("upper", 1), ("row_upper", 1):
         limit = getattr(lp, name)
+        if limit.largest <= far:
+            continue
         beyond = limit.finite & (limit.floats > far if side > 0 else limit.floats < -far)
         if beyond.any():
             changes[name] = limit.where(~beyond, Vector.full(len(limit), side * math.inf))

@@ -230,3 +230,24 @@ def test_auto_takes_the_method_that_has_the_option():
 def test_bounds_from_a_table():
     table = SimpleNamespace(to_numpy=lambda: np.array([[0, 1], [2, 3]]))
     assert nl.LinearProgram([1, 1], bounds=table).bounds == [(0, 1), (2, 3)]
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
+def test_arcs_come_in_networkx_order_from_graphs_and_views(kind):
+    G = kind()
+    for k, (u, v) in enumerate(np.random.default_rng(0).integers(6, size=(30, 2)).tolist()):
+        G.add_edge(u, v, weight=k)
+    both_ways = G.to_undirected().to_directed(as_view=True)
+    for H in G, G.reverse(copy=False), G.subgraph([4, 1]), G.subgraph(range(5)), both_ways, kind():
+        problem = nl.FlowProblem.from_networkx(H)
+        assert list(problem.edges) == list(H.edges)
+        assert problem.weight == [weight for *_, weight in H.edges(data="weight")]
+
+
+def test_keys_tell_parallel_arcs_apart_by_value_not_by_hash():
+    parallel = partial(nl.FlowProblem, "ab", [0, 1, 0], [1, 0, 1])
+    assert parallel(keys=[-1, -1, -2]).edges[2] == ("a", "b", -2)  # hash(-1) == hash(-2)
+    with pytest.raises(nl.InputError, match="listed twice"):
+        parallel(keys=[1, 2, 1.0])
+    with pytest.raises(nl.InputError, match="hashable"):
+        parallel(keys=[[], 0, 1])

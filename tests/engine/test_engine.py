@@ -80,7 +80,9 @@ def test_auto_takes_the_network_only_where_it_is_large_and_real():
     general = nl.LinearProgram(-np.ones(600), A_eq=A, b_eq=A @ np.ones(600))
     for problem, method in (
         (nl.LinearProgram(**workloads.pure(64)), "highs"),
-        (nl.LinearProgram(**workloads.pure(2048)), "network"),
+        (nl.LinearProgram(**workloads.pure(512)), "network"),
+        (nl.LinearProgram(**workloads.side(512)), "network"),
+        (nl.LinearProgram(**workloads.quotas(512, rows=100)), "highs"),
         (nl.LinearProgram(**workloads.side(2048)), "network"),
         (workloads.synthesis(1024), "network"),
         (general, "highs"),

@@ -53,9 +53,9 @@ class _Program:
         (tail, head, self.signs), (bounds, self.amount) = ends, limits
         self.nodes, self.columns = lp.shape[0] + 1, lp.shape[1]
         costs = [lp.c, Vector.full(lp.shape[0])]
-        dearest = max(lp.c.floats.max(initial=0), -lp.c.floats.min(initial=0))
-        cost, self.price = in_units(costs, dearest, COST_LIMIT // self.nodes)
-        cost *= lp.sign
+        cost, self.price = in_units(costs, lp.c.largest, COST_LIMIT // self.nodes)
+        if lp.maximize:
+            cost *= -1
         self.network = Network(tail, head, cost, *bounds.reshape(2, -1))
         self.exact = exact and self.price.exact and self.amount.exact
         rows = bounds.reshape(2, -1)[:, self.columns :]
@@ -143,4 +143,4 @@ class _Run:
 def _total(lp: LinearProgram) -> float:
     """The sum of the finite limits' magnitudes, which bounds every flow in a basis."""
     limits = lp.lower, lp.row_lower, lp.upper, lp.row_upper
-    return float(sum(np.abs(limit.floats).sum(where=limit.finite) for limit in limits))
+    return float(sum(np.abs(limit.zeroed()).sum() for limit in limits if limit.largest))

@@ -11,6 +11,7 @@ from collections import defaultdict
 import numpy as np
 
 from netlab.core.clock import Clock
+from netlab.engine.jit import kernel
 from netlab.engine.progress import progress
 
 from .pivots import PAUSED, Search, iterate
@@ -108,7 +109,9 @@ class Simplex:
     def _exits(self, branch: np.ndarray) -> dict[int, list[tuple[int, int, int]]]:
         """By branch, the arcs that could carry flow to an artificial branch: price, arc, branch."""
         tail, head, cost, _, state = (field[: self.real] for field in self.arcs)
-        found = np.flatnonzero(branch[tail] != branch[head])
+        crossing = np.empty(self.real, bool)
+        _mark_crossing(self.arcs, branch, crossing)
+        found = np.flatnonzero(crossing)
         ends = branch[np.array([tail[found], head[found]])]
         source, target = np.where(state[found] == AT_UPPER, ends[::-1], ends)
         y = self.tree.potential
@@ -117,3 +120,9 @@ class Simplex:
         for top, *way in np.c_[source, prices, found, target][target > 0].tolist():
             exits[top].append(tuple(way))
         return exits
+
+
+@kernel(_nrt=False)
+def _mark_crossing(arcs: Arcs, branch: np.ndarray, crossing: np.ndarray) -> None:
+    for arc in range(len(crossing)):
+        crossing[arc] = branch[arcs.tail[arc]] != branch[arcs.head[arc]]

@@ -37,19 +37,20 @@ class Unit:
 
 def in_units(vectors: list[Vector], size: float, limit: int) -> tuple[np.ndarray, Unit]:
     """The vectors, joined, in a unit that makes `size` at most `limit`; infinity is UNLIMITED."""
-    counts = np.empty(sum(map(len, vectors)), np.int64)
+    counts = np.zeros(sum(map(len, vectors)), np.int64)
     parts = np.split(counts, np.cumsum([len(vector) for vector in vectors[:-1]], dtype=int))
     most = Fraction(limit) / Fraction(max(size, 1e-280))
     scale = _denominator([vector[:: len(vector) // _SAMPLE + 1] for vector in vectors], most)
     if scale := scale and _denominator(vectors, most):
         for part, vector in zip(parts, vectors):
             tops, bottom = vector.scaled
-            np.multiply(tops, scale // bottom if tops.any() else 0, out=part)
+            if (vector.largest or vector.extra is not None) and tops.any():
+                np.multiply(tops, scale // bottom, out=part)
         unit = Unit(Fraction(1, scale), True)
     else:
         exponent = math.floor(math.log2(most.numerator) - math.log2(most.denominator))
         for part, vector in zip(parts, vectors):
-            part[:] = np.rint(np.ldexp(np.where(vector.finite, vector.floats, 0), exponent))
+            part[:] = np.rint(np.ldexp(vector.zeroed(), exponent))
         unit = Unit(Fraction(2) ** -exponent, False)
     for part, vector in zip(parts, vectors):
         if not vector.finite.all():
