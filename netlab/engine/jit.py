@@ -6,6 +6,7 @@ holds every callee and every global constant. Here the key covers all of those.
 
 import contextlib
 import functools
+import gc
 import hashlib
 import inspect
 import threading
@@ -46,6 +47,7 @@ class KernelClock(Clock, event.Listener):
     """A clock that also expires after `allowance` CPU seconds, not counting the compiler's.
 
     Within ``with``, compiling raises OutOfTimeCompiling once the underlying clock has expired.
+    The garbage collector, which would take a tenth of the compiler's time, rests meanwhile.
     """
 
     _EVENTS = ("numba:compiler_lock", "numba:run_pass")
@@ -54,6 +56,7 @@ class KernelClock(Clock, event.Listener):
         super().__init__(clock.remaining)
         self.clock, self.due = clock, time.thread_time() + allowance
         self.thread, self.depth = threading.get_ident(), 0
+        self.collecting = gc.isenabled()
 
     @property
     def expired(self) -> bool:
@@ -67,12 +70,15 @@ class KernelClock(Clock, event.Listener):
     def __exit__(self, *_: Any) -> None:
         for kind in self._EVENTS:
             event.unregister(kind, self)
+        if self.collecting:
+            gc.enable()
 
     def on_start(self, happening: Any) -> None:
         if threading.get_ident() != self.thread:
             return
         if happening.kind == "numba:run_pass" and self.clock.expired:
             raise OutOfTimeCompiling
+        gc.disable()
         self.due -= 0 if self.depth else time.thread_time()
         self.depth += 1
 
@@ -105,9 +111,12 @@ class _Cache(FunctionCache):
             super().save_overload(sig, data)
 
 
+_source = functools.cache(inspect.getsource)
+
+
 def _reachable(function: Any, found: dict[Any, str]) -> dict[Any, str]:
     """Add to `found` the source of `function` and of its callees, and the constants they read."""
-    found[function] = inspect.getsource(function)
+    found[function] = _source(function)
     names = function.__code__.co_names
     scopes = [function.__globals__]
     scopes += [vars(module) for module in map(scopes[0].get, names) if _is_ours(module)]

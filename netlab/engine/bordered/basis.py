@@ -247,7 +247,7 @@ def exchange(
     border.size[1] += 1
 
 
-@inline
+@spliced
 def _next_key(
     network: Network, forest: Forest, border: Border, work: Work, leaving: int, entering: int
 ) -> int:

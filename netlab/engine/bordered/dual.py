@@ -19,7 +19,19 @@ from .pivots import (
     solve_row,
     update_prices,
 )
-from .sparse import Sparse, add, demote, entry, hold, inline, inner, nonzeros, promote, winner
+from .sparse import (
+    Sparse,
+    add,
+    demote,
+    entry,
+    hold,
+    inline,
+    inner,
+    nonzeros,
+    promote,
+    spliced,
+    winner,
+)
 
 FIRM = 1e-10  # the square of a firm pivot, relative to its row of B⁻¹
 LAST = 1e50  # a weight that puts a column behind all others
@@ -97,7 +109,7 @@ def _merit(point: Point, j: int) -> float:
     )
 
 
-@inline
+@spliced
 def _choose_leaving(point: Point) -> int:
     while point.queue[1] > 0:
         j = winner(point.queue)
@@ -166,7 +178,7 @@ def _harris(point: Point, j: int, size: float) -> float:
     return (abs(point.d[j]) * (1 + 1e-12) + 0.5 * point.d_tolerance[j]) / size
 
 
-@inline
+@spliced
 def _flip(
     network: Network, forest: Forest, border: Border, work: Work, point: Point, flips: int
 ) -> None:
@@ -189,7 +201,7 @@ def _squared_length(vector: Sparse) -> float:
     return total
 
 
-@inline
+@spliced
 def _update_weights(
     network: Network,
     forest: Forest,

@@ -19,7 +19,19 @@ from .pivots import (
     solve_column,
     solve_row,
 )
-from .sparse import TINY, VOID, Sparse, demote, entry, hold, inline, nonzeros, promote, winner
+from .sparse import (
+    TINY,
+    VOID,
+    Sparse,
+    demote,
+    entry,
+    hold,
+    inline,
+    nonzeros,
+    promote,
+    spliced,
+    winner,
+)
 
 
 @entry
@@ -88,7 +100,7 @@ def _merit(forest: Forest, point: Point, j: int) -> float:
     return 0.0
 
 
-@inline
+@spliced
 def _choose_entering(forest: Forest, point: Point) -> int:
     while point.queue[1] > 0:
         j = winner(point.queue)
@@ -99,7 +111,7 @@ def _choose_entering(forest: Forest, point: Point) -> int:
     return -1
 
 
-@inline
+@spliced
 def _drop_noise(column: Sparse) -> None:
     """A solve with D leaves noise that cancels nowhere. It must not block a ray."""
     largest = 0.0
@@ -134,7 +146,7 @@ def _ratio_test(work: Work, point: Point, entering: int, sign: float) -> tuple[i
     return leaving, step
 
 
-@inline
+@spliced
 def _update_prices(forest: Forest, work: Work, point: Point, entering: int, alpha: float) -> None:
     step, weight = point.d[entering] / alpha, point.weight[entering] / (alpha * alpha)
     columns = nonzeros(work.row)
