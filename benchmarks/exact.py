@@ -98,12 +98,7 @@ class Bench:
 
     def floats(self) -> str:
         rows = []
-        for name, nodes in (
-            ("pure", 65536),
-            ("gains", 16384),
-            ("side", 16384),
-            ("commodities", 4096),
-        ):
+        for name, nodes in ("gains", 16384), ("side", 16384), ("commodities", 4096):
             arrays = getattr(workloads, name)(nodes)
             times: dict[bool, list[float]] = {False: [], True: []}
             for exact in (False, True) * 3:

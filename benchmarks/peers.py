@@ -41,11 +41,11 @@ def netlab(problem: Any, method: str = "auto", exact: bool = False) -> Timing:
     """From linprog's arrays, or a problem with nothing cached, to the checked answer."""
 
     def run() -> tuple[Any, str]:
-        if isinstance(problem, dict) and not exact:
-            answer = nl.linprog(**problem, method=method, options={"time_limit": PATIENCE}).solution
+        if isinstance(problem, dict):
+            options = {"time_limit": PATIENCE}
+            answer = nl.linprog(**problem, method=method, exact=exact, options=options).solution
         else:
-            fresh = nl.LinearProgram(**problem) if isinstance(problem, dict) else problem.replace()
-            answer = nl.solve(fresh, method, exact=exact, time_limit=PATIENCE)
+            answer = nl.solve(problem.replace(), method, exact=exact, time_limit=PATIENCE)
         return answer.objective if answer.status == "optimal" else None, answer.method
 
     return best(run)

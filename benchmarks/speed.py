@@ -79,13 +79,23 @@ def shapes() -> str:
 
 def integers() -> str:
     """What exactness costs where the integer kernel needs no lift."""
+
+    def by_solve(arrays: w.Problem, exact: bool) -> peers.Timing:
+        return peers.best(lambda: (nl.solve(nl.LinearProgram(**arrays), exact=exact).objective, ""))
+
     rows = []
-    for family, nodes in (w.transport, 2000), (w.synthesis, 4096):
+    for family, nodes, call, run in (
+        (w.pure, 65536, "nl.solve", by_solve),
+        (w.pure, 65536, "nl.linprog", peers.netlab),
+        (w.transport, 2000, "nl.solve", by_solve),
+        (w.transport, 2000, "nl.linprog", peers.netlab),
+        (w.synthesis, 4096, "nl.solve", peers.netlab),
+    ):
         problem = family(nodes)
-        floats, exact = (peers.netlab(problem, exact=exact).seconds for exact in (False, True))
+        floats, exact = (run(problem, exact=exact).seconds for exact in (False, True))
         name = f"{family.__name__}({nodes})"
-        rows.append([name, seconds(floats), seconds(exact), f"{exact / floats:.2f}"])
-    return table(("Workload", "Floats", "Exact", "Ratio"), rows)
+        rows.append([name, call, seconds(floats), seconds(exact), f"{exact / floats:.2f}"])
+    return table(("Workload", "Call", "Floats", "Exact", "Ratio"), rows)
 
 
 def restarts() -> str:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ..core.errors import InputError, SolverError, brief
 from ..core.numbers import to_bound
 from ..core.program import LinearProgram
+from ..core.quantities import Exact
 from ..core.solution import Solution
 from ..core.vector import Vector, objects
 from ..core.verify import feasibility
@@ -222,12 +224,16 @@ def _primal(lp: LinearProgram, point: Any, exact: bool) -> tuple[np.ndarray, ...
         x = np.array(point)
         return x, lp.row_upper.floats - lp.A.floats @ x, x - lp.lower.floats, lp.upper.floats - x
 
-    def room(limit: Vector, value: np.ndarray) -> np.ndarray:
-        """An infinite limit meets 0, since a Fraction may be too large to meet a float."""
-        return objects(map(to_bound, limit.exact - np.where(limit.finite, value, 0)))
+    def room(limit: Vector, value: Exact) -> np.ndarray:
+        if not limit.finite.any():
+            return objects([np.inf]).repeat(len(limit))
+        distances = (Exact.given(limit) - value).fractions()
+        distances[~limit.finite] = np.inf
+        return distances
 
-    x, rows = objects(point), objects(lp.A @ point)
-    return x, room(lp.row_upper, rows), room(-lp.lower, -x), room(lp.upper, x)
+    x, at = objects(point), Exact.claimed(point, "x")
+    above = room(-lp.lower, -at) if lp.lower.signs.any() else x.copy()
+    return x, room(lp.row_upper, at.through(lp.A)), above, room(lp.upper, at)
 
 
 def _bound_marginals(
@@ -235,8 +241,9 @@ def _bound_marginals(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The reduced costs, shared out between the lower and the upper bounds."""
     if above.dtype == object:
-        d = lp.c.exact - objects(lp.A.T @ y)
-        return d * (d > 0), d * (d < 0)
+        costs = Exact.given(lp.c) - Exact.claimed(y.tolist(), "y").through(lp.A, transposed=True)
+        d, zero = costs.fractions(), objects([Fraction(0)])
+        return np.where(costs.level > 0, d, zero), np.where(costs.level < 0, d, zero)
     d = lp.c.floats - lp.A.floats.T @ y
     marginals = np.maximum(d, 0.0), np.minimum(d, 0.0)
     for part, room, limit in zip(marginals, (above, below), (lp.lower, lp.upper)):

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import compress
-from operator import attrgetter
+from itertools import compress, islice, repeat
+from operator import attrgetter, is_not
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ import scipy.sparse as sp
 from flint import fmpq, fmpz
 
 from .matrix import Matrix
-from .numbers import LongFraction, from_fmpq, to_fraction
+from .numbers import LongFraction, from_fmpq, reduced, to_fraction
 from .vector import Vector, objects
 
 
@@ -26,6 +26,16 @@ def _bits(tops: np.ndarray) -> int:
     if tops.dtype == object:
         return 64
     return max(int(tops.max(initial=0)), -int(tops.min(initial=0))).bit_length()
+
+
+def _distinct(tops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct integers and each entry's place among them, with no sort if they lie close."""
+    least = int(tops.min(initial=0))
+    if (span := int(tops.max(initial=0)) - least + 1) > 8 * len(tops):
+        return np.unique(tops, return_inverse=True)
+    seen, offsets = np.zeros(span, bool), tops - least
+    seen[offsets] = True
+    return np.flatnonzero(seen) + least, (np.cumsum(seen) - 1)[offsets]
 
 
 def _fastest(value: Any, size: Any) -> Any:
@@ -56,28 +66,30 @@ class Exact:
 
     @classmethod
     def claimed(cls, values: Sequence[Any], place: str) -> "Exact":
-        kinds, fields = set(map(type, values)), ("numerator", "denominator")
+        zero = next((v for v in islice(values, 100) if type(v) is Fraction and not v), Fraction(0))
+        others = bytes(map(is_not, values, repeat(zero)))  # one object often stands for every zero
+        used = np.flatnonzero(np.frombuffer(others, bool))
+        rest = list(compress(values, others))
+        kinds, fields = set(map(type, rest)), ("numerator", "denominator")
         if kinds <= {Fraction, LongFraction}:
             fields = ("_numerator", "_denominator")  # the slots, five times as fast as properties
         elif not all(issubclass(kind, Fraction) or kind is int for kind in kinds):
-            values = [to_fraction(value, f"{place}[{k}]") for k, value in enumerate(values)]
+            rest = [to_fraction(value, f"{place}[{k}]") for k, value in zip(used, rest)]
         top, bottom_of = map(attrgetter, fields)
-        used = list(compress(range(len(values)), map(top, values)))
-        nonzero = [values[k] for k in used]
-        parts, bottoms = list(map(int, map(top, nonzero))), list(map(bottom_of, nonzero))
+        parts, bottoms = list(map(int, map(top, rest))), list(map(bottom_of, rest))
         distinct = {bottom: fmpz(int(bottom)) for bottom in set(bottoms)}
         common, longest = fmpz(1), max(distinct.values(), default=fmpz(1)).bit_length()
-        tops = np.zeros(len(values), dtype=object)
         for bottom in sorted(distinct.values(), reverse=True):
             if common % bottom:
                 common = common.lcm(bottom)
             if common.bit_length() > 4 * longest + 2000:  # unrelated denominators: keep them apart
+                tops = np.zeros(len(values), dtype=object)
                 tops[used] = objects(fmpq(p, distinct[q]) for p, q in zip(parts, bottoms))
                 return cls(tops)
         factor = {key: _fastest(common // bottom, common) for key, bottom in distinct.items()}
         parts = [factor[q] * p for p, q in zip(parts, bottoms)]
-        if max(map(abs, parts), default=0) < 2**62:
-            tops = np.zeros(len(values), dtype=np.int64)
+        short = max(map(abs, parts), default=0) < 2**62
+        tops = np.zeros(len(values), dtype=np.int64 if short else object)
         tops[used] = objects(parts)
         return cls(tops, common)
 
@@ -101,6 +113,9 @@ class Exact:
     def through(self, A: Matrix, transposed: bool = False) -> "Exact":
         """``A @ self``, or ``A.T @ self``."""
         data, bottom = A.data.scaled
+        if _bits(data) + _bits(self.tops) + len(data).bit_length() <= 62:
+            whole = sp.csr_array((data, A.indices, A.indptr), A.shape)
+            return Exact((whole.T if transposed else whole) @ self.tops, self.bottom * bottom)
         source, target = (A.entry_rows, A.indices) if transposed else (A.indices, A.entry_rows)
         used = np.flatnonzero(self.tops.astype(bool)[source])
         data, tops = data[used], self.tops[source[used]]
@@ -125,6 +140,16 @@ class Exact:
         level, used = np.zeros(len(self.tops)), np.flatnonzero(self.tops)
         level[used] = [1 if top.numerator > 0 else -1 for top in self.tops[used]]
         return level
+
+    def fractions(self) -> np.ndarray:
+        """The entries as a new object array."""
+        if self.tops.dtype == object or self.bottom >= 2**62:
+            array, used = objects([Fraction(0)]).repeat(len(self.tops)), np.flatnonzero(self.tops)
+            array[used] = objects(map(self.__getitem__, used.tolist()))
+            return array
+        tops, index = _distinct(self.tops)
+        common = np.gcd(tops, bottom := int(self.bottom))
+        return objects(map(reduced, (tops // common).tolist(), (bottom // common).tolist()))[index]
 
     def __getitem__(self, index: int) -> Fraction:
         top = self.tops[index]

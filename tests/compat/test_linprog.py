@@ -71,6 +71,30 @@ def test_exact_fields_are_fractions():
     assert nl.verify(result.solution.problem, result.solution)
 
 
+@pytest.mark.parametrize("number", [int, lambda k: F(k, 6), lambda k: F(k * 7**30, 3**41)])
+@pytest.mark.parametrize("seed", range(8))
+def test_exact_fields_meet_their_definitions(seed, number):
+    rng = np.random.default_rng(seed)
+
+    def draw(low, high, *shape):
+        return np.vectorize(number, otypes=[object])(rng.integers(low, high, shape).astype(object))
+
+    c, A, b = draw(-5, 6, 8), draw(-3, 4, 4, 8), draw(0, 9, 4)
+    lower, upper, b[3] = draw(-(seed % 3), 1, 8), draw(0, 10 ** (1 + seed), 8), 0
+    c[0], A[:, 0], upper[0] = number(1), 0, np.inf
+    result = nl.linprog(c, A[:3], b[:3], A[3:], b[3:], np.c_[lower, upper], exact=True)
+    x, d = result.x, c - np.r_[result.ineqlin.marginals, result.eqlin.marginals] @ A
+    for field, expected in (
+        (np.r_[result.slack, result.con], b - A @ x),
+        (result.lower.residual, x - lower),
+        (result.upper.residual[1:], (upper - x)[1:]),
+        (result.lower.marginals, np.maximum(d, 0)),
+        (result.upper.marginals, np.minimum(d, 0)),
+    ):
+        assert all(isinstance(value, F) for value in field) and list(field) == list(expected)
+    assert result.upper.residual[0] == np.inf
+
+
 def test_limits_give_status_one():
     hard = generic(0, 90) | {"bounds": (0, 1)}
     assert nl.linprog(**hard, options={"maxiter": 1}).status == 1

@@ -30,7 +30,7 @@ class Unit:
         used = np.flatnonzero(counts)
         distinct, index = np.unique(counts[used], return_inverse=True)
         number = reduced if self.size == 1 else self.size.__mul__
-        values = np.full(len(counts), Fraction(0))
+        values = objects([Fraction(0)]).repeat(len(counts))
         values[used] = objects(map(number, distinct.tolist()))[index]
         return tuple(values.tolist())
 
