@@ -52,7 +52,9 @@ class UnitRows:
     def fits(lp: LinearProgram) -> bool:
         """Whether the rows look so in floats; the check of the answer catches a near miss."""
         sizes, starts = np.abs(lp.A.data.floats), lp.A.indptr[1:-1]
-        return bool(np.isin(np.flatnonzero(sizes[1:] != sizes[:-1]) + 1, starts).all())
+        changes = np.r_[False, sizes[1:] != sizes[:-1], False]
+        changes[starts] = False
+        return not changes.any()
 
     def back(self, solution: Solution) -> Solution:
         if solution.status not in ("optimal", "infeasible"):
