@@ -42,6 +42,19 @@ def test_2000_instances_from_every_kind_of_start(batch):
     assert vertices.count(True) >= 3 and vertices.count(False) >= 3
 
 
+def test_the_search_for_the_largest_mark_skips_none():
+    infinite = set()
+    for seed in range(150):
+        problem, flows = random_problem(seed)
+        for step in solve(problem, start=flows if seed % 2 else None, trace=True).steps:
+            terms = step.before.terms
+            first = max(step.marks, key=lambda move: (terms[move.edge] == math.inf, move.rate))
+            assert step.before.largest() == first
+            assert step.after.optimal == (step.after.beta == 0)
+            infinite.add(step.beta == math.inf)
+    assert infinite == {False, True}
+
+
 def test_changed_demands_from_no_start_and_from_the_old_answer():
     statuses = []
     for seed in range(100):

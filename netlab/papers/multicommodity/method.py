@@ -86,9 +86,11 @@ def _earlier_support(problem: FlowProblem, start: Solution | None) -> Support | 
         return None
 
 
-def _within(beta: Bound, epsilon: Bound) -> bool:
-    """An infinite β proves nothing, whatever epsilon is."""
-    return not isinstance(beta, float) and beta <= epsilon
+def _within(state: SupportFlow, epsilon: Bound) -> bool:
+    """Whether β <= epsilon. An infinite β proves nothing, whatever epsilon is."""
+    if epsilon == 0:
+        return state.optimal
+    return not isinstance(state.beta, float) and state.beta <= epsilon
 
 
 @dataclass
@@ -107,7 +109,7 @@ class _Run:
         """Step until β <= epsilon, a ray appears, or something interrupts."""
         seen: set[tuple[frozenset[int], tuple[int, ...]]] = set()  # since the flow last moved
         bland = self.rule == "bland"
-        while not _within(state.beta, epsilon) and (phase == 2 or state.cost > 0):
+        while not _within(state, epsilon) and (phase == 2 or state.cost > 0):
             if (key := (state.support.variables, state.support.starred)) in seen:
                 if self.rule == "largest":
                     self.interruption = "the rule of the largest mark cycles"

@@ -16,12 +16,14 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from typing import Any
 
+import numpy as np
 from flint import fmpq, fmpz
 
 from ...core.errors import InputError, brief
 from ...core.flow import FlowProblem
 from ...core.numbers import Bound, from_fmpq, to_fmpq
 from ...core.program import distinct_names
+from ...core.vector import objects
 
 ZERO, ONE = fmpq(0), fmpq(1)
 
@@ -128,21 +130,31 @@ class Model:
         return (*flows, *self.names[len(flows) :])
 
     @cached_property
-    def _whole_columns(self) -> tuple[list[list[tuple[int, int]]], int]:
-        """Each variable's coefficients of (u, z, 1) in its estimate, over one denominator."""
+    def endless(self) -> frozenset[int]:
+        """The arcs on which some limit is infinite."""
+        free = (e for e, low in zip(self.arc, self.lower) if low is None)
+        return frozenset([*free, *(e for e, limit in enumerate(self.capacity) if limit is None)])
+
+    @cached_property
+    def _whole_columns(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+        """Each variable's coefficients of (u, z, 1) in its estimate, as compressed columns.
+
+        These are the entries, their places, each column's start, and the common denominator.
+        """
         rows = len(self.rows)
         columns = [
             balance | {rows + p: a for p, a in side.items()} | {-1: -c}
             for balance, side, c in zip(self.balance, self.side, self.cost)
         ]
         entries, common = whole([a for column in columns for a in column.values()])
-        taken = iter(entries)
-        return [[(i, next(taken)) for i in column] for column in columns], common
+        places = np.array([i for column in columns for i in column], int)
+        return objects(entries), places, np.cumsum([0, *map(len, columns)])[:-1], common
 
     def estimates(self, u: Sequence[fmpq], z: Sequence[fmpq]) -> tuple[list[int], int]:
         """Δ = u_i - M u_j + λ·z - c over one denominator, which spares a gcd in every sum."""
-        (prices, scale), (columns, common) = whole([*u, *z, ONE]), self._whole_columns
-        return [sum([a * prices[i] for i, a in column]) for column in columns], scale * common
+        prices, scale = whole([*u, *z, ONE])
+        entries, places, starts, common = self._whole_columns
+        return np.add.reduceat(entries * objects(prices)[places], starts).tolist(), scale * common
 
     def edge(self, e: int) -> Hashable:
         """An arc's label, or a loop's name."""

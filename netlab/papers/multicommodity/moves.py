@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 CAPACITY = 2**62
 """In place of a variable's number. Bland's order is by arc, then by variable, capacity last."""
 
+_NO_MOVE = "β = 0, so the flow is optimal and there is no move"
+
 
 @dataclass(frozen=True, repr=False, slots=True)
 class Move:
@@ -104,23 +106,38 @@ class SupportFlow(Viewable):
         return from_fmpq(sum(terms, ZERO))
 
     @cached_property
-    def _terms(self) -> dict[int, Limit]:
-        """The nonzero β_e = m (d - t) + Σ (m - Δ)(x - lower), with m = max(0, each Δ); scaled."""
+    def _suspects(self) -> dict[int, int]:
+        """The arcs that may break the criterion, each with a limit on the size of its marks."""
+        model, x = self.support.model, self.values
+        rises: dict[int, int] = {}
+        falls: dict[int, int] = {}
+        for v, g in enumerate(self.support.prices.estimates):
+            if g > 0 and g > rises.get(model.arc[v], 0):
+                rises[model.arc[v]] = g
+            elif g < 0 and (x[v] != model.lower[v] or v in self.support.variables):
+                falls[model.arc[v]] = max(-g, falls.get(model.arc[v], 0))
+        return {e: rises.get(e, 0) + falls.get(e, 0) for e in sorted({*rises, *falls})}
+
+    def _term(self, e: int) -> Limit:
+        """β_e = m (d - t) + Σ (m - Δ)(x - lower), with m = max(0, each Δ); scaled."""
         model, x, estimates = self.support.model, self.values, self.support.prices.estimates
-        suspects = (v for v, g in enumerate(estimates) if g > 0 or (g and x[v] != model.lower[v]))
-        terms: dict[int, Limit] = {}
-        for e in sorted({model.arc[v] for v in suspects}):
-            top = self._top(e)
-            parts = [(top - estimates[v], model.room(x, v)) for v in self._carried(e)]
-            term = ZERO
-            for price, room in [*parts, (top, model.spare(x, e))]:
-                if price and room is None:
-                    terms[e] = None
-                elif price and room:
-                    term += price * room
-            if term:
-                terms.setdefault(e, term)
-        return terms
+        top, term = self._top(e), ZERO
+        parts = [(top - estimates[v], model.room(x, v)) for v in self._carried(e)]
+        for price, room in [*parts, (top, model.spare(x, e))]:
+            if price and room is None:
+                return None
+            if price and room:
+                term += price * room
+        return term
+
+    @cached_property
+    def _terms(self) -> dict[int, Limit]:
+        return {e: term for e in self._suspects if (term := self._term(e)) != 0}
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the optimality criterion holds, so that β = 0."""
+        return all(self._term(e) == 0 for e in self._suspects)
 
     def _top(self, e: int) -> int:
         estimates = self.support.prices.estimates
@@ -185,7 +202,18 @@ class SupportFlow(Viewable):
 
     def largest(self) -> Move:
         """The paper's choice: the largest mark. Arcs that make β infinite go first."""
-        return max(self.marks, key=lambda move: (self._terms[move.arc] is None, move.size))
+        limits, endless = self._suspects, self.support.model.endless
+        arcs = [e for e in limits if e in endless and self._term(e) is None] or limits
+        best = None
+        for e in sorted(arcs, key=limits.__getitem__, reverse=True):
+            if best and limits[e] < best.size:
+                break
+            for move in self._moves(e) if self._term(e) != 0 else ():
+                if not best or (move.size, -e) > (best.size, -best.arc):
+                    best = move
+        if best is None:
+            raise InputError(_NO_MOVE)
+        return best
 
     def bland(self) -> Move:
         """The move of least index, on any arc.
@@ -204,14 +232,14 @@ class SupportFlow(Viewable):
                 indexed.append((min(changed, default=CAPACITY), move))
             if indexed:
                 return min(indexed, key=lambda pair: pair[0])[1]
-        raise InputError("β = 0, so the flow is optimal and there is no move")
+        raise InputError(_NO_MOVE)
 
     def step(self, move: Move | None = None) -> "Step":
         """Make one of the ``marks``, by default the largest. This support flow stays as it is."""
         from .steps import advance
 
-        if not self.marks:
-            raise InputError("β = 0, so the flow is optimal and there is no move")
+        if self.optimal:
+            raise InputError(_NO_MOVE)
         if move is not None and move not in self.marks:
             raise InputError(f"{brief(move)} is not one of this support flow's marks")
         return advance(self, move or self.largest())

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from flint import fmpq
 
@@ -18,19 +19,13 @@ from .support import Support
 class Step(Viewable):
     """One step. ``cost``, ``beta``, ``marks`` and ``support`` describe the state before it."""
 
-    problem: FlowProblem
     phase: int
     """1 while the cost is the weighted size of the artificial variables, then 2."""
-    cost: Fraction
-    beta: Bound
-    support: Support
-    marks: tuple[Move, ...]
     move: Move
-    case: int
     bland: bool
     """Whether Bland's rule chose the move."""
-    direction: dict[Hashable, Fraction]
-    """The nonzero entries of y."""
+    y: Sparse
+    """The direction, in the model's numbering."""
     theta: Bound
     """Infinite if nothing blocks: the problem is unbounded, and ``after`` is ``before``."""
     blocker: Hashable
@@ -41,6 +36,35 @@ class Step(Viewable):
     after: SupportFlow
 
     _view = "multicommodity:step"
+
+    @property
+    def problem(self) -> FlowProblem:
+        return self.before.problem
+
+    @property
+    def cost(self) -> Fraction:
+        return self.before.cost
+
+    @property
+    def beta(self) -> Bound:
+        return self.before.beta
+
+    @property
+    def support(self) -> Support:
+        return self.before.support
+
+    @property
+    def marks(self) -> tuple[Move, ...]:
+        return self.before.marks
+
+    @property
+    def case(self) -> int:
+        return self.move.case
+
+    @cached_property
+    def direction(self) -> dict[Hashable, Fraction]:
+        """The nonzero entries of y."""
+        return self.support.model.labelled(self.y)
 
     @property
     def change(self) -> str:
@@ -83,23 +107,7 @@ def advance(before: SupportFlow, move: Move, phase: int = 2, bland: bool = False
             x[w] += theta * change
         update, changed = _updated(support, move, e, v)
         after = SupportFlow.numbered(x, changed)
-    return Step(
-        problem=model.problem,
-        phase=phase,
-        cost=before.cost,
-        beta=before.beta,
-        support=support,
-        marks=before.marks,
-        move=move,
-        case=move.case,
-        bland=bland,
-        direction=model.labelled(y),
-        theta=exact(theta),
-        blocker=blocker,
-        update=update,
-        before=before,
-        after=after,
-    )
+    return Step(phase, move, bland, y, exact(theta), blocker, update, before, after)
 
 
 def _ratios(state: SupportFlow, y: Sparse) -> list[tuple[fmpq, int, int]]:
