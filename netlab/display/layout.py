@@ -8,6 +8,7 @@ import numpy as np
 
 _SAMPLES = np.linspace(0, 1, 81)[:, None]
 _CAREFUL = 300  # with more arcs than this, they are not routed around nodes
+_GAPS = 0.01, 0.08, 0.15  # from a node to its label; further out there is more room between arcs
 
 
 @lru_cache(maxsize=32)
@@ -181,7 +182,8 @@ class Labeller:
         )
         toward = np.c_[np.cos(angles), np.sin(angles)]
         toward /= np.abs(toward).max(axis=1)[:, None]
-        return self._best(self.centres[i] + toward * (self.sizes[i] + size + 0.01), size, -1)
+        rings = [toward * (self.sizes[i] + size + gap) for gap in _GAPS]
+        return self._best(self.centres[i] + np.vstack(rings), size, -1)
 
     def _best(self, places: np.ndarray, size: np.ndarray, own: int) -> np.ndarray:
         overlap = np.maximum(self.sizes + size - np.abs(places[:, None] - self.centres), 0)

@@ -8,6 +8,7 @@ from oracle import random_lp
 
 import netlab as nl
 from netlab.display import choice, draw, explorer, slider, stepper, table, text, toggles
+from netlab.examples import FOLDER
 from netlab.explore import random_flow, random_synthesis
 
 TRICKY = ["<b>bold</b>", "$x_", "$\\bad{$", "=1+1"]
@@ -71,6 +72,17 @@ def test_captions_do_not_cover_each_other():
         picture.png()
         boxes = [words.get_window_extent().padded(-2) for words in picture.figure.axes[0].texts]
         assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2)), seed
+
+
+def test_a_busy_nodes_caption_is_clear_of_its_arcs():
+    power = nl.read(FOLDER / "power_arcs.csv", nodes=FOLDER / "power_nodes.csv")
+    tight = {**power.positions, "Gas": (0, 0), "City": (4, 0)}
+    picture = draw(nl.solve(power), positions=tight)
+    picture.png()
+    ax = picture.figure.axes[0]
+    on_arcs = ax.transData.transform(np.vstack(ax.collections[0].get_segments()))
+    boxes = [words.get_window_extent() for words in ax.texts if "price" in words.get_text()]
+    assert len(boxes) == 6 and not any(box.count_contains(on_arcs) for box in boxes)
 
 
 def test_parallel_arcs_are_apart_and_the_layout_is_stable():
