@@ -56,7 +56,7 @@ class KernelClock(Clock, event.Listener):
         super().__init__(clock.remaining)
         self.clock, self.due = clock, time.thread_time() + allowance
         self.thread, self.depth = threading.get_ident(), 0
-        self.collecting = gc.isenabled()
+        self.paused = False  # whether it was this clock that stopped the collector
 
     @property
     def expired(self) -> bool:
@@ -70,7 +70,7 @@ class KernelClock(Clock, event.Listener):
     def __exit__(self, *_: Any) -> None:
         for kind in self._EVENTS:
             event.unregister(kind, self)
-        if self.collecting:
+        if self.paused:
             gc.enable()
 
     def on_start(self, happening: Any) -> None:
@@ -78,7 +78,9 @@ class KernelClock(Clock, event.Listener):
             return
         if happening.kind == "numba:run_pass" and self.clock.expired:
             raise OutOfTimeCompiling
-        gc.disable()
+        if gc.isenabled():
+            self.paused = True
+            gc.disable()
         self.due -= 0 if self.depth else time.thread_time()
         self.depth += 1
 

@@ -1,6 +1,7 @@
 """The choice of method, HiGHS as a method, the checks on every answer, limits and the cache."""
 
 import _thread
+import gc
 import math
 import os
 import subprocess
@@ -12,6 +13,7 @@ from itertools import count
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from numba.core import event
 from oracle import assert_agrees, random_lp
 
 import netlab as nl
@@ -109,6 +111,21 @@ def test_compiling_obeys_the_limit_but_not_the_allowance():
     with KernelClock(Clock(), 0.01) as clock:
         assert fresh(1) == 2
     assert not clock.expired
+
+
+def test_overlapping_runs_leave_the_collector_on():
+    """As in two threads: the second run begins while the first compiles, and outlasts it."""
+
+    def compile_something():
+        with event.trigger_event("numba:compiler_lock"):
+            assert not gc.isenabled()
+
+    with KernelClock(Clock(), math.inf):
+        compile_something()
+        second = KernelClock(Clock(), math.inf)
+    with second:
+        compile_something()
+    assert gc.isenabled()
 
 
 def test_highs_and_small_problems_never_load_numba():
