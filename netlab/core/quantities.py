@@ -118,10 +118,8 @@ class Exact:
             return Exact((whole.T if transposed else whole) @ self.tops, self.bottom * bottom)
         source, target = (A.entry_rows, A.indices) if transposed else (A.indices, A.entry_rows)
         used = np.flatnonzero(self.tops.astype(bool)[source])
-        data, tops = data[used], self.tops[source[used]]
-        if _bits(data) + _bits(tops) + len(used).bit_length() > 62:
-            data, tops = data.astype(object), tops.astype(object)
-        sums = np.zeros(A.shape[transposed], dtype=data.dtype)
+        data, tops = data[used].astype(object), self.tops[source[used]].astype(object)
+        sums = np.zeros(A.shape[transposed], dtype=object)
         np.add.at(sums, target[used], data * tops)
         return Exact(sums, self.bottom * bottom)
 
