@@ -55,6 +55,19 @@ def test_the_search_for_the_largest_mark_skips_none():
     assert infinite == {False, True}
 
 
+def test_the_largest_mark_counts_empty_support_flows():
+    """Loop 0 is in U* with f = -5, so C's mark there is 1 + 5. On loop 1 its mark is 3."""
+    weight, goods = [5, 9, 5, 9, -1, -3], ["A", "B", "C"]
+    problem = nl.FlowProblem([0], [0, 0], [0, 0], weight=weight, capacity=1, commodities=goods)
+    first, second = problem.edges
+    row = nl.SideConstraint({(first, "A"): 1, (first, "B"): -1}, "==", 0)
+    problem = problem.replace(side=[row])
+    support = Support(problem, {"A": [first], "B": [first]}, star=[first])
+    state = SupportFlow(problem, [0] * 6, support)
+    assert {(move.edge, move.rate) for move in state.marks} >= {(first, 6), (second, 3)}
+    assert (state.largest().edge, state.largest().rate) == (first, 6)
+
+
 def test_changed_demands_from_no_start_and_from_the_old_answer():
     statuses = []
     for seed in range(100):
