@@ -20,7 +20,7 @@ inner = kernel(_nrt=False, no_cpython_wrapper=True)
 """Compiles a kernel that only kernels may call."""
 inline = kernel(_nrt=False, no_cpython_wrapper=True, forceinline=True)
 spliced = kernel(inline="always")
-"""Pastes the source into its caller. For a thin wrapper, this saves compiling its callees again."""
+"""Pastes the source into its caller. A thin wrapper, or a helper used once, compiles sooner so."""
 
 
 class Sparse(NamedTuple):
