@@ -160,10 +160,10 @@ def _conflict(s: Solution, farkas: Vector) -> Explanation:
     rows = np.flatnonzero(farkas.signs).tolist()
     if not rows:
         return Explanation("conflict", f"No point exists: {s.message or 'two limits cross'}.", s)
-    names = tuple(lp.row_names[i] for i in rows)
-    last_first = sorted(rows, key=lambda i: lp.row_names[i].startswith("balance at"))
+    names = tuple(lp.row_name(i) for i in rows)
+    last_first = sorted(rows, key=lambda i: lp.row_name(i).startswith("balance at"))
     listed = _list(
-        last_first, lambda i: f"{lp.row_names[i]} (weight {to_short_text(farkas[i], 12, 4)})"
+        last_first, lambda i: f"{lp.row_name(i)} (weight {to_short_text(farkas[i], 12, 4)})"
     )
     y = Exact.claimed(s.certificate, "certificate") if s.exact else Exact.given(farkas)
     added = y.through(lp.A, transposed=True)

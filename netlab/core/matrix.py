@@ -52,7 +52,8 @@ class Matrix:
 
         data = Vector.of(source.data, name)
         if ready:
-            return cls(values.shape, values.indptr.copy(), values.indices.copy(), data)
+            kind = np.int32 if max(values.nnz, values.shape[1]) < 2**31 else np.int64
+            return cls(values.shape, values.indptr.astype(kind), values.indices.astype(kind), data)
         return cls.from_entries(values.shape, source.row, source.col, data)
 
     @classmethod
@@ -142,7 +143,7 @@ class Matrix:
     @cached_property
     def heights(self) -> np.ndarray:
         """The number of entries in each column."""
-        return np.bincount(self.indices, minlength=self.shape[1])
+        return np.bincount(self.indices, minlength=self.shape[1]).astype(np.int32)
 
     @cached_property
     def rows(self) -> tuple[Mapping[int, Fraction], ...]:

@@ -192,6 +192,10 @@ class LinearProgram(Viewable):
     def row_names(self) -> tuple[str, ...]:
         return _made(self._row_names, "r", self.shape[0])
 
+    def row_name(self, i: int) -> str:
+        """``row_names[i]``, without making all the default names."""
+        return f"r{i + 1}" if self._row_names is None else self.row_names[i]
+
     @cached_property
     def equalities(self) -> np.ndarray:
         """The mask of rows that are equations."""

@@ -13,6 +13,7 @@ import numpy as np
 import scipy.sparse as sp
 from flint import fmpq, fmpz
 
+from .arrays import WHOLE
 from .matrix import Matrix
 from .numbers import LongFraction, from_fmpq, reduced, to_float, to_fraction
 from .vector import Vector, objects
@@ -175,10 +176,13 @@ class Sums:
         if transposed:
             signed, unsigned = signed.T, unsigned.T
         self.values, self.terms = signed @ v, unsigned @ np.abs(v)
-        self.mode, self.share = mode, 0.0
+        self.mode, self.share, self.broken = mode, 0.0, np.True_
         if mode == "bounded":  # a rounding for each term, and those of reading the decimals
             counts = A.heights if transposed else np.diff(A.indptr)
             self.share = (counts + 4) * (EPSILON / 2)
+            if A.data.whole and self.terms.max(initial=0) < WHOLE / 4:  # integers add up exactly
+                broken = v != np.rint(v)
+                self.broken = broken.any() and unsigned @ broken > 0
         if mode == "exact":
             self.exact = Exact.given(Vector(v)).through(A, transposed)
 
@@ -190,4 +194,6 @@ class Sums:
         error = np.abs(floats)
         error += self.terms
         error *= self.share
+        if data.whole and data.largest < WHOLE / 4:
+            error *= self.broken
         return self.values - floats, error

@@ -62,11 +62,12 @@ class _Prices:
 
 
 class FloatCheck(Check):
-    """``mode`` says how sums are formed, as in ``Sums``."""
+    """``mode`` says how sums are formed, as in ``Sums``; "rows" makes only the rows' exact."""
 
     def __init__(self, lp: LinearProgram, tolerance: float, mode: str = "exact") -> None:
         super().__init__(lp)
-        self.tolerance, self.mode = tolerance, mode
+        self.tolerance = tolerance
+        self.row_mode, self.mode = ("exact", "bounded") if mode == "rows" else (mode, mode)
         self.residuals: dict[str, float] = {}
         self.within_rounding = True
         self.amount, self.price = _unit(lp.row_lower, lp.row_upper, lp.lower, lp.upper), _unit(lp.c)
@@ -126,7 +127,7 @@ class FloatCheck(Check):
             self.outside(at[failed], self.columns, side, x)
             if len(at):
                 inside = np.clip(x, self.lp.lower.floats, self.lp.upper.floats)
-        sums = Sums(self.lp.A, inside, self.mode)
+        sums = Sums(self.lp.A, inside, self.row_mode)
         for side, limit, sign in self.rows.sides():
             room, error = sums.minus(limit)
             at = np.flatnonzero(limit.finite & ~(sign * room >= error))
@@ -169,7 +170,7 @@ class FloatCheck(Check):
             at = np.arange(len(d))
         else:
             towards = ((d > 0) & (x == lp.lower.floats)) | ((d < 0) & (x == lp.upper.floats))
-            at = np.flatnonzero(~(towards & (np.abs(d) > error)))
+            at = np.flatnonzero(~(towards & (np.abs(d) > error)) & ((d != 0) | (error != 0)))
         return _Prices(sign * kept, at, d[at], error[at], sums.terms[at])
 
     def dual_feasible(self, y: np.ndarray, x: np.ndarray | None = None) -> _Prices:
@@ -315,7 +316,7 @@ class FloatCheck(Check):
     def direction(self, ray: np.ndarray) -> None:
         lp, doubt = self.lp, 0.0
         kept = np.where(np.where(ray < 0, lp.lower.finite, lp.upper.finite), 0, ray)
-        sums = Sums(lp.A, kept, self.mode)
+        sums = Sums(lp.A, kept, self.row_mode)
         change, error = sums.minus(Vector.full(lp.shape[0]))
         for side, limit, sign in self.rows.sides():
             past = np.where(limit.finite, np.maximum(error - sign * change, 0), 0)

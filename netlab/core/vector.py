@@ -115,6 +115,12 @@ class Vector(Sequence[Any]):
         part = self.floats if self.finite.all() else self.floats[self.finite]
         return float(max(part.max(initial=0), -part.min(initial=0)))
 
+    @cached_property
+    def whole(self) -> bool:
+        """Whether the finite entries all are integers that floats hold."""
+        fits = self.extra is None and self.largest <= WHOLE
+        return fits and np.array_equal(np.rint(self.floats), self.floats)
+
     def zeroed(self) -> np.ndarray:
         """The floats with 0 for each infinity; not to be changed."""
         if self.finite.all():
@@ -146,14 +152,14 @@ class Vector(Sequence[Any]):
             if not self.largest:
                 return np.zeros(len(self), np.int64), 1
             floats = self.zeroed()
-            if np.array_equal(whole := floats.astype(np.int64), floats):
-                return whole, 1
-            for scale in (10**places for places in range(1, 7)):
+            if self.whole:
+                return floats.astype(np.int64), 1
+            sample = floats[:: len(floats) // 100 + 1]
+            for scale in (10**places for places in range(1, 16)):
                 if self.largest * scale > 1e15:
                     break
-                whole = np.rint(floats * scale)
-                if np.array_equal(whole / scale, floats):
-                    return whole.astype(np.int64), scale
+                if all(np.array_equal(np.rint(v * scale) / scale, v) for v in (sample, floats)):
+                    return np.rint(floats * scale).astype(np.int64), scale
         values, index = self.distinct()
         numbers = [Fraction(0) if isinstance(v, float) else v for v in values]
         scale = math.lcm(*(v.denominator for v in numbers))

@@ -80,7 +80,9 @@ def verify(problem: Any, solution: Solution, *, tolerance: float = TOLERANCE) ->
     violations = _violations(check := FloatCheck(lp, tolerance, "bounded"), solution)
     if violations:  # if only the error bounds of its sums stood in the way, do without them
         violations = _violations(check := FloatCheck(lp, tolerance, "plain"), solution)
-        violations = violations or _violations(check := FloatCheck(lp, tolerance), solution)
+        for mode in () if violations else ("rows", "exact"):
+            if not (violations := _violations(check := FloatCheck(lp, tolerance, mode), solution)):
+                break
     if not violations and (worst := max(check.residuals.values(), default=0)) > tolerance:
         tolerance = 10.0 ** math.ceil(math.log10(worst))
     return Report(

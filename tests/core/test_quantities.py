@@ -67,3 +67,23 @@ def test_float_sums_are_within_their_stated_errors(transposed, least):
     values, errors = Sums(A, v, "exact", transposed).minus(data)
     assert list(values) == list(map(float, true)) and not errors.any()
     assert not Sums(A, v, "plain", transposed).minus(data)[1].any()
+
+
+@pytest.mark.parametrize("bits", [3, 24, 25, 26, 27, 40, 52])
+def test_only_sums_of_integers_that_floats_hold_have_no_error(bits):
+    rng = np.random.default_rng(bits)
+    for _ in range(100):
+        dense = rng.integers(-(2**bits), 2**bits, (3, 3)) * (rng.random((3, 3)) < 0.6)
+        v, b = rng.integers(-(2**bits), 2**bits, (2, 3)) + rng.choice([0, 0, 0, 0.1], (2, 3))
+        values, errors = Sums(Matrix.of(dense, 3), v, "bounded").minus(Vector(b))
+        for row, limit, value, error in zip(dense.tolist(), Vector(b), values, errors):
+            terms = [a * x for a, x in zip(row, Vector(v))]
+            assert abs(F(value) - sum(terms) + limit) <= error
+            whole = not any(a and x % 1 for a, x in zip(row, v)) and not (b % 1).any()
+            assert not (whole and bits <= 24 and error)
+
+
+@pytest.mark.parametrize("text", ["1.090458488", "0.000000000001", "123456.123456789", "1e-15"])
+def test_long_decimals_are_scaled_exactly(text):
+    tops, bottom = Vector(np.r_[np.zeros(500), float(text), np.zeros(500)]).scaled
+    assert F(int(tops[500]), bottom) == F(text)
