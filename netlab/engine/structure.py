@@ -20,7 +20,10 @@ def find_block(lp: LinearProgram) -> np.ndarray:
     A, heights = lp.A.floats, lp.A.heights
     if heights.max(initial=0) <= 2:
         return np.ones(A.shape[0], bool)
-    lengths = np.diff(A.indptr)
+    lengths, loose = np.diff(A.indptr), inequalities(lp)
+    held = np.bincount(A[~loose].indices, minlength=len(heights))
+    if held.max() <= 2 and (abs(A[loose]) @ (held == 2)).all():  # the usual case
+        return ~loose
 
     def share(marks: np.ndarray) -> np.ndarray:
         """For each row, the part of its entries that is marked."""
@@ -31,7 +34,7 @@ def find_block(lp: LinearProgram) -> np.ndarray:
     crowded = share(height > 2) / np.maximum(shared, 1e-9)
     rising, falling = (share((sign * A.data > 0) & (height > 1)) for sign in (1, -1))
     one_signed = (rising == 0) | (falling == 0)
-    loose, tie = inequalities(lp), np.random.default_rng(0).random(len(lengths))
+    tie = np.random.default_rng(0).random(len(lengths))
     weight = np.where(loose, _SLACK, 1.0)
     best = np.zeros(len(lengths), bool)
     for keys in (  # the last key counts first
@@ -50,7 +53,7 @@ def find_block(lp: LinearProgram) -> np.ndarray:
 def inequalities(lp: LinearProgram) -> np.ndarray:
     """The mask of rows that are inequalities, or equations with a slack variable of their own."""
     slacks = (lp.A.heights == 1) & (lp.c.floats == 0) & (lp.lower.floats < lp.upper.floats)
-    return ~lp.equalities | (abs(lp.A.floats) @ slacks > 0)
+    return ~lp.equalities | (slacks.any() and abs(lp.A.floats) @ slacks > 0)
 
 
 def _admit(A: sp.csr_array, order: np.ndarray) -> np.ndarray:

@@ -31,7 +31,7 @@ def solve(
     The answer is exact if that is asked for and the data scale to machine integers. Otherwise
     it is in floats, and for the data rounded to as many bits as cannot overflow.
     """
-    if (ends := orient(lp.A.floats)) is None:
+    if (ends := orient(lp.A.floats, np.clip(0, lp.row_lower.floats, lp.row_upper.floats))) is None:
         return None
     if (total := _total(lp)) > FLOW_LIMIT // 2:
         lp = relaxed(lp, _FAR)

@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from netlab.core.solution import State
 from netlab.engine.jit import kernel
 
+from .start import MANY
 from .tree import AT_LOWER, AT_UPPER, IN_TREE, UNLIMITED, Arcs, inner
 
 _BASIC, _LOWER, _UPPER, _ZERO = map(int, (State.BASIC, State.LOWER, State.UPPER, State.ZERO))
@@ -36,14 +37,21 @@ class Layout(NamedTuple):
     direction: np.ndarray
 
 
-def orient(A: sp.csr_array) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
-    """Tails, heads and row signs of a matrix of ±1, two to a column at most; None if none fit."""
+def orient(A: sp.csr_array, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """Tails, heads and row signs of a matrix of ±1, two to a column at most; None if none fit.
+
+    Few sources of many demands, by the right-hand sides `b`, are turned into sinks: the first
+    tree is made of paths to the sinks.
+    """
     rows, columns = A.shape
     tail, head = np.zeros((2, columns + rows), np.uint32)
     signs, groups = np.ones(rows + 1, np.int8), np.arange(rows + 1, dtype=np.uint32)
     entries = A.indptr.astype(np.int64), A.indices.astype(np.uint32), A.data > 0
     if not _orient(*entries, tail, head, signs, groups, np.empty(columns, bool)):
         return None
+    supply = signs[1:] * b
+    if MANY * np.count_nonzero(supply > 0) < np.count_nonzero(supply < 0):
+        tail, head, signs = head, tail, -signs
     nodes = np.arange(1, rows + 1)
     tail[columns:], head[columns:] = nodes * (signs[1:] < 0), nodes * (signs[1:] > 0)
     return tail, head, signs[1:]

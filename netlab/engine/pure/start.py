@@ -6,6 +6,7 @@ from netlab.engine.jit import kernel
 
 from .tree import AT_LOWER, AT_UPPER, IN_TREE, UNLIMITED, Arcs, Tree, inner, renumber
 
+MANY = 1.1  # suppliers for each sink, from which they too start on their shortest paths
 _UNBALANCED = 0.45  # just under the half that random arcs leave when they form no cycle
 
 
@@ -103,18 +104,19 @@ def fill_profitable(arcs: Arcs, supply: np.ndarray) -> bool:
 
 
 def mark_shortest_paths(arcs: Arcs, supply: np.ndarray) -> None:
-    """Mark IN_TREE, for each node that only passes flow on, its first arc towards a demand.
+    """Mark IN_TREE, for each node that passes flow on, its first arc towards a demand.
 
     A maximum flow has neither demands nor lengths: there, the fewest arcs lead to the sink.
     """
-    if supply[1:].all():
+    led = supply >= 0 if np.sum(supply > 0) > MANY * np.sum(supply < 0) else supply == 0
+    if not led[1:].any():
         return
     real, distance = len(arcs.state) - len(supply), np.where(supply < 0, 0, UNLIMITED)
     if not supply.any() and arcs.cost[:real].max(initial=0) == 0:
         distance[arcs.tail[arcs.cost < 0]] = 0
         arcs = arcs._replace(cost=np.ones_like(arcs.cost))
     via = shortest_paths(arcs, real, distance)
-    arcs.state[via[(via >= 0) & (supply == 0)]] = IN_TREE
+    arcs.state[via[(via >= 0) & led]] = IN_TREE
 
 
 def shortest_paths(arcs: Arcs, count: int, distance: np.ndarray) -> np.ndarray:
