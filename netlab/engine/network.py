@@ -88,7 +88,7 @@ class Network:
         from . import bordered
 
         if start is not None or careful or not self._is_worth_relaxing:
-            return bordered.solve(self.lp, self.block, start=start, clock=clock)
+            return bordered.solve(self.lp, self.block, start=start, clock=clock, careful=careful)
         relaxation = Relaxation(self.lp, self.block, partial(_pure, start=None, clock=clock))
         start = relaxation.start()
         found = bordered.solve(

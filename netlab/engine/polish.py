@@ -56,9 +56,8 @@ def polished(lp: LinearProgram, guess: Solution) -> Solution | None:
         np.r_[lp.upper.floats, lp.row_upper.floats],
     )
     z = np.where(states == State.UPPER, upper, lower)
-    x = point(np.where(basic | np.isinf(z) | (states == State.ZERO), 0, z)).clip(
-        lower[:n], upper[:n]
-    )
+    z[basic | np.isinf(z) | (states == State.ZERO)] = 0
+    x = point(_decimals(z)).clip(lower[:n], upper[:n])
     if guess.status == "unbounded":
         ray = point(extended(guess.certificate))
         return replace(guess, x=x, certificate=ray)
@@ -66,3 +65,10 @@ def polished(lp: LinearProgram, guess: Solution) -> Solution | None:
     duals *= np.where(lp.sign * duals > 0, lp.row_lower.finite, lp.row_upper.finite)
     objective = float(lp.c.floats.astype(np.longdouble) @ x) + to_float(lp.constant)
     return replace(guess, x=x, objective=objective, duals=duals, certificate=None)
+
+
+def _decimals(values: np.ndarray) -> np.ndarray:
+    """The decimals that the floats stand for, in long doubles: supplies then balance better."""
+    result, broken = values.astype(np.longdouble), values % 1 != 0
+    result[broken] = values[broken].astype(str).astype(np.longdouble)
+    return result

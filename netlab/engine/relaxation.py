@@ -26,13 +26,36 @@ class Relaxation:
         self.A = lp.A.take(block, np.arange(lp.shape[1]))
 
     def start(self) -> Basis | None:
-        """The network's optimal basis with the border's slacks, which is dual feasible."""
-        lp = self.lp
-        if not lp.c.floats[self.A.indices].any():  # as in network design: any flow is as good
-            rows = np.full(lp.shape[0], State.BASIC, np.int8)
-            return Basis(np.full(lp.shape[1], State.LOWER, np.int8), rows)
-        found = self._optimum(lp.c, lp.maximize)
-        return found.basis if found and found.status != "unbounded" else None
+        """The network's optimal basis at the border's first prices, which is dual feasible.
+
+        Those are 0, unless a row's room has to be bought, as in network design.
+        """
+        lp, (rows, modules, y) = self.lp, self._bought()
+        costs = Vector(lp.c.floats - (y @ lp.A.floats) * (self.A.heights > 0)) if y.any() else lp.c
+        found = self._optimum(costs, lp.maximize)
+        if found is None or found.basis is None or found.status == "unbounded":
+            return None
+        found.basis.columns[modules] = State.BASIC
+        found.basis.rows[rows] = np.where(lp.sign * y[rows] < 0, State.UPPER, State.LOWER)
+        return found.basis
+
+    def _bought(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Border rows that a variable of their own widens without limit; the cheapest; prices."""
+        lp, A, y = self.lp, self.lp.A, np.zeros(self.lp.shape[0])
+        for_sale = (A.heights == 1) & (self.A.heights == 0) & ~lp.upper.finite & lp.lower.finite
+        for_sale &= lp.sign * lp.c.floats > 0
+        if not for_sale.any():
+            return np.zeros(0, int), np.zeros(0, int), y
+        entries = np.flatnonzero(for_sale[A.indices])
+        rows, modules = np.searchsorted(A.indptr, entries, "right") - 1, A.indices[entries]
+        a = A.data.floats[entries]
+        room = np.where(a < 0, lp.row_upper.floats[rows], -lp.row_lower.floats[rows])
+        needed = room <= 0 if lp.c.floats[self.A.indices].any() else room < np.inf
+        prices = lp.c.floats[modules] / a
+        order = np.flatnonzero(needed)[np.argsort(np.abs(prices[needed]), kind="stable")]
+        best = order[np.unique(rows[order], return_index=True)[1]]
+        y[rows[best]] = prices[best]
+        return rows[best], modules[best], y
 
     def refute(self, prices: np.ndarray) -> Solution | None:
         """A checked proof of infeasibility, if no flow meets the border's rows so weighted."""

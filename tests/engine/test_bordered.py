@@ -128,11 +128,11 @@ def test_the_wary_way_agrees_too(gains, monkeypatch):
     def lost(*_):
         raise SolverError("lost")
 
-    monkeypatch.setattr(driver, "_quick", lost)
+    monkeypatch.setattr(driver._Run, "quick", lost)
     for seed in range(40):
         lp, block = instance(seed, gains, 20)
         assert_agrees(lp, solved(lp, block))
-    monkeypatch.setattr(driver, "_wary", lost)
+    monkeypatch.setattr(driver._Run, "wary", lost)
     with pytest.raises(SolverError):
         solved(lp, block)
 

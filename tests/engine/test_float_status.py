@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import netlab as nl
+from benchmarks import workloads
+from netlab.core.solution import Basis
 from netlab.engine import highs
 
 COUNT = int(os.environ.get("NETLAB_INSTANCES", "600")) // 30
@@ -103,3 +105,17 @@ def test_a_thread_can_solve_after_the_main_one_has_ended():
     )
     run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert run.stdout.strip() == "7", run.stderr
+
+
+def test_a_near_tie_and_decimal_supplies_are_settled_in_floats():
+    """The second route is cheaper by 1e-9, and the supplies balance only as decimals."""
+    supply = [12173.8, -4000.1, -8173.7, 0, 0]
+    tail, head = [0, 0, 0, 3, 4, 1], [1, 2, 3, 1, 0, 4]
+    A = workloads.Arcs(5, np.array(tail), np.array(head)).incidence()
+    c = [20.000000002, 20, 10, 10.000000001, 30, 30]
+    lp = nl.LinearProgram(c, [[1, 1, 1, 1, 1, 1]], [1e6], A, supply)
+    start = nl.solve(lp.replace(c=[20, *c[1:]]), "network", exact=False)
+    columns = np.array([1, 1, 1, 0, 1, 0], np.int8)
+    start = replace(start, basis=Basis(columns, np.array([1, 0, 0, 0, 0, 1], np.int8)))
+    solution = nl.solve(lp, "network", exact=False, start=start, block=range(1, 6))
+    assert (solution.x[0], solution.x[3], solution.message) == (0, pytest.approx(4000.1), "")

@@ -1,4 +1,4 @@
-"""Where the bordered kernel starts: from the network's own optimum, from slacks, or from a ray."""
+"""Where the kernels start: from the network's own optimum, cheapest paths, an estimate or a ray."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from oracle import assert_agrees
 
 import netlab as nl
 from benchmarks import workloads
-from netlab.engine.bordered import driver
+from netlab.engine.bordered import driver, phases, sifting
 
 
 def shared(seed, capacity, nodes=40, goods=12):
@@ -39,7 +39,8 @@ def test_shared_capacities_are_settled_from_the_networks_optimum(
     seed, capacity, status, monkeypatch
 ):
     monkeypatch.setattr(driver, "estimate", None)
-    monkeypatch.setattr(driver, "SPARSE", 10)
+    monkeypatch.setattr(driver, "COVERED", 1e4)
+    monkeypatch.setattr(driver, "LONGEST", 1e9)
     arrays = shared(seed, capacity)
     arrays["c"] *= -1 if seed % 2 else 1
     lp, solution = solved(arrays, status, maximize=bool(seed % 2))
@@ -47,7 +48,7 @@ def test_shared_capacities_are_settled_from_the_networks_optimum(
 
 
 def test_dense_pivots_give_way_to_the_estimate(monkeypatch):
-    monkeypatch.setattr(driver, "SPARSE", 1e-9)
+    monkeypatch.setattr(driver, "COVERED", 1e-9)
     solved(shared(0, 30), "optimal")
 
 
@@ -82,7 +83,132 @@ def test_a_ray_is_looked_for_directly(room):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_prices_that_keep_growing_prove_infeasibility(seed, monkeypatch):
-    monkeypatch.setattr(driver, "SPARSE", 1e-9)
+    monkeypatch.setattr(driver, "COVERED", 1e-9)
     monkeypatch.setattr(driver, "cross_over", None)
     lp, _ = solved(shared(seed, 2), "infeasible")
     assert nl.solve(lp, exact=True).status == "infeasible"
+
+
+def test_one_source_for_each_good_needs_no_pivot():
+    assert solved(shared(0, 10**6), "optimal")[1].iterations == 0
+
+
+def design(seed, installed, routing=0, sense=1):
+    """Each arc's capacity is bought in modules of two sizes, on top of what is installed."""
+    arrays, rng = shared(seed, 0), np.random.default_rng(seed)
+    arcs = len(arrays["b_ub"])
+    arrays["c"] = np.r_[routing * arrays["c"], rng.integers(1, 30, 2 * arcs)]
+    modules = [-size * sp.eye_array(arcs) for size in (3, 7)]
+    A = sp.hstack([arrays.pop("A_ub"), *modules], format="csr")
+    arrays["A_eq"].resize(len(arrays["b_eq"]), len(arrays["c"]))
+    room = installed * rng.integers(0, 3, arcs)
+    limits = (np.full(arcs, -np.inf), room) if sense > 0 else (-room, np.full(arcs, np.inf))
+    rows = (np.r_[limit, arrays["b_eq"]] for limit in limits)
+    A = sp.vstack([sense * A, arrays["A_eq"]])
+    return nl.LinearProgram.from_rows(sense * arrays["c"], A, *rows, maximize=sense < 0)
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+@pytest.mark.parametrize("routing", [0, 1])
+@pytest.mark.parametrize("installed", [0, 2])
+def test_network_design_starts_at_the_prices_of_the_cheapest_modules(installed, routing, sense):
+    lp = design(1, installed, routing, sense)
+    solution = nl.solve(lp, "network", exact=False)
+    assert_agrees(lp, solution)
+    assert installed or solution.iterations == 0
+
+
+def trades(seed, limit=np.inf, days=25, kinds=6):
+    """Money changes between currencies for a fee, day by day; the last day's first counts."""
+    rng = np.random.default_rng(seed)
+    rates = np.exp(rng.normal(0, 0.01, (days, kinds)).cumsum(0))
+    day, i, j = np.indices((days, kinds, kinds)).reshape(3, -1)
+    gain = np.where(i == j, 1, 0.999 * rates[day, j] / rates[day, i]).round(6)
+    arcs = workloads.Arcs((days + 1) * kinds, day * kinds + i, (day + 1) * kinds + j)
+    A, supply = arcs.incidence(gain), np.zeros(days * kinds)
+    supply[0] = 1000
+    upper = np.where(i == j, np.inf, limit)
+    return A[[days * kinds]].toarray()[0], A[: days * kinds], supply, upper
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("limit", [np.inf, 300])
+def test_trades_start_from_their_best_paths(limit, sign, monkeypatch):
+    monkeypatch.setattr(driver, "estimate", None)
+    c, A, b, upper = trades(0, limit)
+    bounds = (0, upper) if sign > 0 else (-upper, 0)  # the variables negated, and so the rows
+    lp = nl.LinearProgram.from_rows(sign * c, A, sign * b, sign * b, *bounds)
+    solution = nl.solve(lp, "network", exact=False)
+    assert_agrees(lp, solution)
+    assert (solution.iterations == 0) == (limit == np.inf)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cheapest_paths_survive_cycles_that_earn(seed):
+    rng = np.random.default_rng(seed)
+    N = workloads.random_arcs(120, rng).incidence(rng.integers(80, 105, 960) / 100)
+    A = sp.hstack([N, sp.eye_array(120, 3) if seed % 2 else sp.csr_array((120, 3))])
+    c, upper = rng.integers(-1, 20, 963), 50 if seed < 4 else None
+    lp = nl.LinearProgram(c, A_eq=A, b_eq=rng.integers(0, 3, 120), bounds=(0, upper))
+    assert_agrees(lp, nl.solve(lp, "network", exact=False))
+
+
+def test_the_crossover_keeps_a_point_inside_the_optimal_face_feasible(monkeypatch):
+    monkeypatch.setattr(driver, "COVERED", 1e-9)
+    _, solution = solved(shared(3, 40, nodes=60, goods=30), "optimal")
+    assert solution.iterations < 100
+
+
+def test_rows_that_cannot_be_held_at_their_limits_are_let_go(monkeypatch):
+    estimate, statuses = driver.estimate, []
+
+    def misled(network, *more):
+        x, y, error = estimate(network, *more)
+        y[network.ground + 1 :][:40] -= 1e-3
+        return x, y, error
+
+    def watched(*arguments, **options):
+        found = driver.optimize(*arguments, **options)
+        statuses.append(found.status)
+        return found
+
+    monkeypatch.setattr(driver, "COVERED", 1e-9)
+    monkeypatch.setattr(driver, "estimate", misled)
+    monkeypatch.setattr(phases, "optimize", watched)
+    arrays = shared(0, 30)
+    arrays["b_ub"][:3] = 500
+    arrays["bounds"] = (0, 40)
+    solved(arrays, "optimal")
+    assert (statuses[0], statuses[-1]) == ("infeasible", "optimal")
+
+
+def test_penalties_that_dwarf_the_costs_do_not_stall_the_estimate(monkeypatch):
+    monkeypatch.setattr(driver, "COVERED", 1e-9)
+    monkeypatch.setattr(driver, "_without_optimum", None)
+    arrays = shared(0, 2)
+    spare = arrays["A_eq"]
+    arrays["A_eq"] = sp.hstack([spare, spare[:, np.arange(spare.shape[1]) % 320 < 40]])
+    arrays["c"] = np.r_[arrays["c"], np.full(480, 1e6)]
+    arrays["A_ub"].resize(320, len(arrays["c"]))
+    solved(arrays, "optimal")
+
+
+@pytest.mark.parametrize("width", [0.2, 2])
+@pytest.mark.parametrize("status", ["optimal", "infeasible", "unbounded"])
+def test_sifting_reaches_every_status_with_a_basis(status, width, monkeypatch):
+    for name, value in ("HUGE", 0), ("ASTRAY", np.inf), ("cross_over", None):
+        monkeypatch.setattr(driver, name, value)
+    monkeypatch.setattr(sifting, "WIDTH", width)
+    arrays = workloads.side(256, rows=3)
+    arrays["c"][256::7] *= -1  # so that some columns rest at their upper bounds
+    arrays["bounds"][300:310, 0] = 1
+    if status == "infeasible":
+        arrays["b_ub"][0] = -1
+    if status == "unbounded":
+        arrays["c"][:256], arrays["bounds"][:256, 1] = -1, np.inf
+    lp = nl.LinearProgram(**arrays)
+    solution = nl.solve(lp, "network", exact=False)
+    assert (solution.status, solution.message) == (status, "")
+    assert_agrees(lp, solution)
+    if status == "optimal":
+        assert nl.solve(lp, "highs", exact=False, start=solution).iterations == 0

@@ -1,8 +1,11 @@
 """The simplex method for a generalized network bordered by side rows, compiled, in floats.
 
-driver      a LinearProgram in, a Solution out
+driver      which start to take, and when to give it up
+form        a LinearProgram in, a Solution out
+paths       a start from cheapest paths
 estimate    a rough optimum from a first-order method
 phases      from that, or from any basis, to a proven status
+sifting     the same on a part of the columns
 simplex     the basis and its point; runs the kernels in slices
 dual, primal, pivots, planting      the pivoting kernels
 basis, forest, border               solves with the basis: its network part, and D

@@ -38,14 +38,15 @@ class Work(NamedTuple):
     mu: Sparse  # by side row: the result of `btran`
     column: Sparse  # B⁻¹ times the entering column
     flow: Sparse  # any other result of `ftran`
-    part: Sparse  # by column: scratch
+    part: Sparse  # by column: scratch; the same arrays as `cost`
     row: Sparse  # the pivot row, packed: value k belongs to column listed[k + 1]
 
 
 def workspace(network: Network) -> Work:
     nodes, columns = network.ground + 1, len(network.arcs)
     side = columns - network.first_side_slack
-    return Work(*map(zeros, (nodes, side, columns, nodes, side, *[columns + 1] * 4)))
+    column, flow, part, row = map(zeros, [columns + 1] * 4)
+    return Work(zeros(nodes), zeros(side), part, zeros(nodes), zeros(side), column, flow, part, row)
 
 
 @inline

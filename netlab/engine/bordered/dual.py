@@ -63,6 +63,10 @@ def iterate(
             return DONE, pivots, spent, leaving
         target = min(max(x[leaving], point.lower[leaving]), point.upper[leaving])
         solve_row(network, forest, border, work, leaving)
+        length = _squared_length(work.y) + _squared_length(work.mu)
+        if length > 4 * point.weight[leaving]:  # a first weight is a guess; choose again
+            point.weight[leaving], spent = length, spent + effort(border, work)
+            continue
         price(network, work)
         while True:
             k, flips = _ratio_test(forest, work, point, leaving, x[leaving] - target)
@@ -75,7 +79,6 @@ def iterate(
             if not is_fresh(border):
                 return PAUSED, pivots, spent, leaving
             work.row.value[k] = 0.0
-        length = _squared_length(work.y) + _squared_length(work.mu)
         if alpha * alpha < FIRM * length and point.weight[leaving] < LAST:
             point.weight[leaving] = 1e10 * LAST  # a feeble pivot waits until nothing else is left
             spent += effort(border, work)

@@ -17,7 +17,8 @@ from .network import Network, Task, typical
 from .sparse import entry
 
 ROUNDS = 400
-SWEEPS = 2000  # the work allowed, in passes over the matrix
+WIDE = 1e5  # how far the steps may leave their first balance; penalties dwarf the typical cost
+SWEEPS = 5000  # the work allowed, in passes over the matrix
 REACH, TRUST = 0.25, 12.0  # in recent moves of a price: what it is expected to move, and may move
 
 PIECE = np.dtype(
@@ -66,9 +67,9 @@ def estimate(
         miss = np.where(y > 0, low, np.where(y < 0, high, np.clip(value, low, high))) - value
         primal_error = np.abs(miss).sum() / (mass + amount)
         if done and max(primal_error, dual_error) < errors[-1]:
-            best = x.copy(), y.copy()
+            best[0][:], best[1][:] = x, y
         errors.append(min(errors[-1], max(primal_error, dual_error)) if done else 1.0)
-        if work < 0 or _is_enough(errors, pieces, terms, int(np.count_nonzero(y[ground:]))):
+        if work < 0 or _is_enough(errors, pieces, terms):
             break
         if done == look:
             if doubt and errors[-1] > max(errors[done // 2] / 2, 1e-4):
@@ -89,21 +90,20 @@ def estimate(
         drift = max(0.4 * drift, change.sum() / max(len(live), 1))
         moves = np.sqrt(((change**2 * degree).sum() + 1e-300) / (x_moved + 1e-300)) / balance
         factor = moves**0.2 * ((primal_error + 1e-9) / (dual_error + 1e-9)) ** 0.1
-        balance = min(max(balance * min(max(factor, 0.5), 2), neutral / 100), neutral * 100)
+        balance = min(max(balance * min(max(factor, 0.5), 2), neutral / WIDE), neutral * WIDE)
         work -= steps * (pieces + (terms + len(live)) // 2) + 3 * variables
         tick(0)
     return *best, errors[-1]
 
 
-def _is_enough(errors: list[float], pieces: int, terms: int, priced: int) -> bool:
+def _is_enough(errors: list[float], pieces: int, terms: int) -> bool:
     """Whether pivots are now the cheaper way on, given the least error after each round.
 
-    The pivots to come grow with the error and the active columns, and side rows make each dear:
-    the more so, the more of them are `priced` and the more they overlap.
+    The pivots to come grow with the error and the active columns, and side rows make each dear.
     """
     error, stake = errors[-1], (1 + 5 * (terms > 0)) * (pieces + 1000)
     patience = int((15 if error < 3e-4 else 60) + min(stake * error**0.5 / 30, 40))
-    patience += min(priced // 40, 60) if terms > pieces else 0
+    patience = max(patience, len(errors) // 2 if terms else 0)
     stalled = len(errors) > patience and error > errors[-patience] / 2
     return stalled or error < min(0.5 / stake, 1e-4)
 

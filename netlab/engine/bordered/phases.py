@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from netlab.core.errors import SolverError
-from netlab.core.solution import Status
+from netlab.core.solution import State, Status
 
 from .network import Task, typical
 from .simplex import Simplex
 
 PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-13, 0, 0, 0, 0)  # relative, round by round
+LETTINGS = 30  # times that the crossover lets go of rows
 WIDENINGS = 20  # after so many, a contradiction is left for the checker to judge
 
 
@@ -25,6 +26,31 @@ class Proven(NamedTuple):
     status: Status
     x: np.ndarray
     proof: np.ndarray  # row prices, a Farkas vector or a ray
+
+
+class Answer(NamedTuple):
+    status: Status
+    x: np.ndarray
+    proof: np.ndarray
+    states: np.ndarray
+    accurate: bool  # whether it is an optimum that needs no second look
+
+
+def begin(simplex: Simplex, task: Task, states: np.ndarray) -> None:
+    point = simplex.point
+    point.lower[:], point.upper[:] = task.lower, task.upper
+    point.x[:] = np.where(states == State.UPPER, task.upper, task.lower)
+    point.x[np.isinf(point.x)] = 0
+    simplex.install(states == State.BASIC)
+
+
+def conclude(simplex: Simplex, found: Proven) -> Answer:
+    point = simplex.point
+    states = np.full(len(point.x), State.ZERO, np.int8)
+    states[point.x == point.upper] = State.UPPER
+    states[(point.x == point.lower) & ((point.x < point.upper) | (point.d >= 0))] = State.LOWER
+    states[simplex.basic] = State.BASIC
+    return Answer(*found, states, found.status == "optimal" and simplex.is_accurate())
 
 
 def optimize(simplex: Simplex, task: Task, rough: bool = False) -> Proven:
@@ -67,21 +93,30 @@ def optimize(simplex: Simplex, task: Task, rough: bool = False) -> Proven:
 def cross_over(simplex: Simplex, task: Task, x: np.ndarray, y: np.ndarray) -> None:
     """Turn rough values of the variables and rough row prices into a basis that is near optimal.
 
-    A node with a price is held at its limit, so its slack may be given any cost. At the cost -y,
+    A row with a price is held at its limit, so its slack may be given any cost. At the cost -y,
     a node without flow keeps its price as a tree by itself, out of the way of the pivots; such
-    slacks are released last. This restricts the problem, so we keep its basis but not its status.
+    slacks are released last. Rows that cannot all be held are let go. This restricts the
+    problem, so we keep its basis but not its status.
     """
-    point, ground = simplex.point, simplex.network.ground
-    nodes, potential, y = slice(len(x), len(x) + ground), y[:ground], np.delete(y, ground)
-    with _held(task, nodes, potential):
-        point.x[:] = np.r_[x, simplex.A @ x]
-        wanted = (task.lower < point.x) & (point.x < task.upper)
-        wanted[len(x) :] = (y == 0) & (task.lower < task.upper)[len(x) :]
-        simplex.install(wanted)
-        point.cost[:] = np.where(simplex.basic, np.r_[y @ simplex.A, -y], task.cost)
-        simplex.refresh_d()
-        if optimize(simplex, task, rough=True).status == "optimal":
-            simplex.release(len(x) + np.flatnonzero(simplex.basic[nodes] & (potential != 0)))
+    point, ground, slacks = simplex.point, simplex.network.ground, slice(len(x), None)
+    y, loose = np.delete(y, ground), (task.lower < task.upper)[slacks]
+    point.x[:], point.lower[:], point.upper[:] = np.r_[x, simplex.A @ x], *task[1:]
+    wanted = (task.lower < point.x) & (point.x < task.upper)
+    wanted[slacks] = loose & (y == 0)
+    simplex.install(wanted)
+    point.cost[:] = np.where(simplex.basic, np.r_[y @ simplex.A, -y], task.cost)
+    simplex.refresh_d()
+    for _ in range(LETTINGS):
+        with _held(task, slacks, y):
+            found = optimize(simplex, task, rough=True)
+        if found.status == "optimal":
+            simplex.release(len(x) + np.flatnonzero(simplex.basic[slacks] & (y != 0)))
+        if found.status != "infeasible":
+            return
+        wrong = loose & (y * np.delete(found.proof, ground) < 0)
+        if not wrong.any():
+            return
+        y[wrong] = 0
 
 
 @contextmanager

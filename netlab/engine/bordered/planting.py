@@ -58,25 +58,42 @@ def admit(
     forest: Forest,
     border: Border,
     work: Work,
+    point: Point,
     wanted: np.ndarray,
     columns: np.ndarray,
 ) -> int:
-    """Pivot `columns` in for unwanted ones where possible. Returns how many it has dealt with."""
-    spent = 0
+    """Pivot `columns` in for unwanted ones, or else move them to a bound without changing A x.
+
+    A basic column that reaches its own bound first gives way. Returns how many it has dealt with.
+    """
+    spent, x, alpha = 0, point.x, work.column.value
     for k in range(len(columns)):
         if not may_go_on(border, spent):
             return k
-        if forest.place[columns[k]] != NONBASIC:
+        entering = columns[k]
+        if forest.place[entering] != NONBASIC:
             continue
-        solve_column(network, forest, border, work, columns[k])
-        leaving, largest = columns[k], 1e-11
+        solve_column(network, forest, border, work, entering)
+        leaving, largest = entering, 1e-11
         for j in nonzeros(work.column):
-            if not wanted[j] and abs(work.column.value[j]) > largest:
-                leaving, largest = j, abs(work.column.value[j])
-        if leaving != columns[k]:
+            if not wanted[j] and abs(alpha[j]) > largest:
+                leaving, largest = j, abs(alpha[j])
+        down, up = x[entering] - point.lower[entering], point.upper[entering] - x[entering]
+        if leaving == entering and 0 < min(down, up) < np.inf:
+            step = -down if down < up else up
+            for j in nonzeros(work.column):
+                room = max(
+                    x[j] - point.lower[j] if step * alpha[j] > 0 else point.upper[j] - x[j], 0
+                )
+                if abs(alpha[j]) > 1e-7 and room < abs(step * alpha[j]):
+                    leaving, step = j, np.sign(step) * room / abs(alpha[j])
+            x[entering] += step
+            for j in nonzeros(work.column):
+                x[j] -= step * alpha[j]
+        if leaving != entering:
             solve_row(network, forest, border, work, leaving)
-            if agree(border, row_entry(network, work, columns[k]), work.column.value[leaving]):
-                exchange(network, forest, border, work, leaving, columns[k])
+            if agree(border, row_entry(network, work, entering), alpha[leaving]):
+                exchange(network, forest, border, work, leaving, entering)
         spent += effort(border, work)
     return len(columns)
 

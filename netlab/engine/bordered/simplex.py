@@ -16,12 +16,14 @@ from . import dual, primal
 from .basis import border_matrix, btran, ftran, reprice, residuals, workspace
 from .border import UNUSED, factorize
 from .forest import NONBASIC, SPARE, bare
-from .network import build
+from .network import Network, Task, build
+from .paths import cheapest_paths
 from .pivots import PAUSED, RAY, SLICE, Point
 from .planting import admit, plant, release
 from .sparse import Lines, load, unload
 
 TOLERANCE = 1e-10  # relative to the terms of a value; the checker allows ten times as much
+CAREFUL = 1e-13  # for a second run, after an answer that the checker found too rough
 REFRESH = 400  # effort for each column between two recomputations of the point
 RESTARTS = 20
 
@@ -32,14 +34,16 @@ class Simplex:
     `tick` is told the pivots and the effort of each slice, and may raise to end the run.
     """
 
-    def __init__(self, A: sp.csr_array, nodes: int, tick: Callable[..., None]) -> None:
-        self.A, self.tick = A, tick
+    def __init__(
+        self, A: sp.csr_array, network: Network, tick: Callable[..., None], tolerance: float
+    ) -> None:
+        self.A, self.tick, self.tolerance = A, tick, tolerance
         self.row_sizes = abs(A) @ np.ones(A.shape[1])
-        self.network = build(A, nodes)
+        self.network = network
         self.work = workspace(self.network)
         columns = sum(A.shape)
-        values, queues = np.zeros((8, columns)), np.zeros((2, 2 * columns))
-        self.point = Point(*values, *queues, *np.zeros((2, columns + 1), np.uint32))
+        values = map(np.zeros, [columns] * 8 + [2 * columns] * 2)  # apart, to fit into freed memory
+        self.point = Point(*values, *np.zeros((2, columns + 1), np.uint32))
         self.y = np.zeros(A.shape[0] + 1)
         self.restarts = 0
         self.random = np.random.default_rng(0)
@@ -59,17 +63,17 @@ class Simplex:
         plant(self.network, self.forest, wanted, self.point.weight)
         self.forest.place[self.network.first_side_slack :] = SPARE
         self._factorize(np.zeros(0, int))
-        if not self._work_through(admit, wanted, np.flatnonzero(wanted & ~self.basic)):
+        if not self._work_through(admit, np.flatnonzero(wanted & ~self.basic), wanted):
             self._restart(np.zeros_like(wanted))
 
     def release(self, slacks: np.ndarray) -> None:
         """Make an optimal basis independent of the costs of these basic, fixed slacks."""
-        if not self._work_through(release, self.point, slacks):
+        if not self._work_through(release, slacks):
             self._restart(self.basic)
 
-    def _work_through(self, step: Callable, argument: object, columns: np.ndarray) -> bool:
+    def _work_through(self, step: Callable, columns: np.ndarray, *more: object) -> bool:
         while len(columns):
-            columns = columns[step(*self._state, argument, columns) :]
+            columns = columns[step(*self._state, self.point, *more, columns) :]
             if not self._refactorize(due=not len(columns)):
                 return False
             self.tick(0)
@@ -123,7 +127,7 @@ class Simplex:
             btran(*self._state)
             unload(work.y, y)
             unload(work.mu, y[self.network.ground + 1 :])
-            tolerance = TOLERANCE * (np.abs(y) + _floor(y))
+            tolerance = self.tolerance * (np.abs(y) + _floor(y))
             reprice(self.network, cost, y, tolerance, d, self.point.d_tolerance)
             if (np.abs(d[columns]) <= 1e-4 * self.point.d_tolerance[columns]).all():
                 break
@@ -136,7 +140,7 @@ class Simplex:
         np.abs(point.x, out=point.x_tolerance)
         point.x_tolerance[:variables] += floor
         point.x_tolerance[variables:] = sizes + floor * self.row_sizes
-        point.x_tolerance[:] *= TOLERANCE
+        point.x_tolerance[:] *= self.tolerance
 
     def refresh_d(self) -> None:
         self.y = self.prices(self.point.cost, self.point.d)
@@ -222,7 +226,9 @@ class Simplex:
 @functools.cache
 def compile_kernels() -> None:
     """Compile or load now what a run may not need at first, so that no later run has to wait."""
-    simplex, none = Simplex(sp.csr_array((1, 1)), 1, lambda *_: None), np.zeros(0, int)
+    A, none = sp.csr_array((1, 1)), np.zeros(0, int)
+    simplex = Simplex(A, build(A, 1), lambda *_: None, TOLERANCE)
+    cheapest_paths(simplex.network, Task(*np.ones((3, 2))))
     simplex.install(np.ones(2, bool))
     simplex._run(dual.iterate)
     simplex._run(primal.iterate)
