@@ -9,3 +9,9 @@ def compiling_is_free():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(warmup, "COMPILING", dict.fromkeys(warmup.COMPILING, 0.0))
         yield
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_loaded(monkeypatch):
+    """And whatever test ran before."""
+    monkeypatch.setattr(warmup, "loaded", set())

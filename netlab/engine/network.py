@@ -15,6 +15,7 @@ from .reductions import TwoArcs, UnitRows
 from .relaxation import Relaxation
 from .structure import find_block, inequalities
 
+_TINY = 4_000  # entries below which the kernels have nothing to gain
 _SMALL = 8_000  # entries below which HiGHS is done long before the kernels would be loaded
 _MEDIUM = 25_000  # entries below which only a network with hardly any border repays the loading
 _THIN = 25  # the rows of such a border
@@ -25,7 +26,7 @@ _TRIAL = 2.0  # CPU seconds for 100,000 entries
 
 
 def worth_a_look(lp: LinearProgram) -> bool:
-    return len(lp.A.data) >= _SMALL
+    return len(lp.A.data) >= _TINY
 
 
 class Network:
@@ -38,7 +39,7 @@ class Network:
         self.lp = lp if self.reduction is None else self.reduction.lp
         self.block = find_block(self.lp) if block is None else block
 
-    @property
+    @cached_property
     def kernels(self) -> str:
         """The package that will do the work."""
         return "pure" if self.block.all() and UnitRows.fits(self.lp) else "bordered"
@@ -46,6 +47,8 @@ class Network:
     def beats_highs(self) -> bool:
         """Whether the border is small beside the block, or as sparse as shared capacities are."""
         border, nodes = ~self.block, int(self.block.sum())
+        if len(self.lp.A.data) < _SMALL and self.kernels not in warmup.loaded:
+            return False
         if not border.any():
             return True
         equations = np.count_nonzero(border & ~inequalities(self.lp))
@@ -87,26 +90,19 @@ class Network:
             return found
         from . import bordered
 
-        if start is not None or careful or not self._is_worth_relaxing:
-            return bordered.solve(self.lp, self.block, start=start, clock=clock, careful=careful)
-        relaxation = Relaxation(self.lp, self.block, partial(_pure, start=None, clock=clock))
-        start = relaxation.start()
-        found = bordered.solve(
-            self.lp,
-            self.block,
-            start=start,
-            clock=clock,
-            relaxed=start is not None,
-            refute=relaxation.refute,
-        )
+        lp, block, border = self.lp, self.block, np.count_nonzero(~self.block)
+        if start is not None or careful or not (border and worth_a_look(lp)):
+            return bordered.solve(lp, block, start=start, clock=clock, careful=careful)
+        if self._is_unit:
+            relaxation = Relaxation(lp, block, partial(_pure, start=None, clock=clock))
+            if border <= _SAFE_ROWS or self._share <= _LIGHT:
+                start = relaxation.start()
+        else:
+            alone = partial(bordered.solve, block=block[block], clock=clock)
+            relaxation = Relaxation(lp, block, alone)
+        relaxed, refute = start is not None, relaxation.refute
+        found = bordered.solve(lp, block, start=start, clock=clock, relaxed=relaxed, refute=refute)
         return replace(found, iterations=relaxation.pivots + found.iterations)
-
-    @property
-    def _is_worth_relaxing(self) -> bool:
-        """Whether this may be a large pure network under a light border."""
-        border = np.count_nonzero(~self.block)
-        light = border <= _SAFE_ROWS or self._share <= _LIGHT
-        return bool(border and light and worth_a_look(self.lp) and self._is_unit)
 
     @cached_property
     def _share(self) -> float:

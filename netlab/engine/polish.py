@@ -1,6 +1,7 @@
 """Iterative refinement of an answer in floats, at the basis where its solver ended."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -25,7 +26,7 @@ def polished(lp: LinearProgram, guess: Solution) -> Solution | None:
     basic = states == State.BASIC
     whole = sp.hstack([lp.A.floats, -sp.eye_array(lp.shape[0])], format="csc")
     try:
-        factors = splu(whole[:, basic], relax=1, panel_size=1)
+        factors = splu(whole[:, basic].T.tocsc(), relax=1, panel_size=1)  # long rows would fill B's
     except (RuntimeError, ValueError):  # singular, or not square
         return None
     whole = whole.astype(np.longdouble)
@@ -33,13 +34,13 @@ def polished(lp: LinearProgram, guess: Solution) -> Solution | None:
     def point(z: np.ndarray) -> np.ndarray:
         z = z.astype(np.longdouble)
         for _ in range(_ROUNDS):
-            z[basic] -= factors.solve((whole @ z).astype(float))
+            z[basic] -= factors.solve((whole @ z).astype(float), "T")
         return z[:n].astype(float)
 
     def prices(cost: np.ndarray) -> np.ndarray:
         y = np.zeros(lp.shape[0], np.longdouble)
         for _ in range(_ROUNDS):
-            y += factors.solve((cost - whole.T @ y)[basic].astype(float), "T")
+            y += factors.solve((cost - whole.T @ y)[basic].astype(float))
         return np.where(basic[n:], -cost[n:], y.astype(float))
 
     def extended(x: np.ndarray) -> np.ndarray:
@@ -55,7 +56,7 @@ def polished(lp: LinearProgram, guess: Solution) -> Solution | None:
         np.r_[lp.lower.floats, lp.row_lower.floats],
         np.r_[lp.upper.floats, lp.row_upper.floats],
     )
-    z = np.where(states == State.UPPER, upper, lower)
+    z: Any = np.where(states == State.UPPER, upper, lower)
     z[basic | np.isinf(z) | (states == State.ZERO)] = 0
     x = point(_decimals(z)).clip(lower[:n], upper[:n])
     if guess.status == "unbounded":

@@ -1,13 +1,15 @@
-"""A program without its border, which the integer kernel solves in a fraction of the time.
+"""A program without its border, which is solved in a fraction of the time.
 
 At the true costs that gives a start; at the border's prices, it may prove the whole infeasible.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from netlab.core.matrix import Matrix
 from netlab.core.program import LinearProgram
 from netlab.core.solution import Basis, Solution, State
 from netlab.core.vector import Vector
@@ -17,13 +19,16 @@ _GRAIN = 1000  # the largest weight of a border row; whole weights keep a proof 
 
 
 class Relaxation:
-    """`solve` takes a program, and gives None if that is no pure network."""
+    """`solve` takes a network's program, and gives None if it cannot solve that kind."""
 
     def __init__(
         self, lp: LinearProgram, block: np.ndarray, solve: Callable[..., Solution | None]
     ) -> None:
         self.lp, self.block, self.solve, self.pivots = lp, block, solve, 0
-        self.A = lp.A.take(block, np.arange(lp.shape[1]))
+
+    @cached_property
+    def A(self) -> Matrix:
+        return self.lp.A.take_rows(self.block)
 
     def start(self) -> Basis | None:
         """The network's optimal basis at the border's first prices, which is dual feasible.

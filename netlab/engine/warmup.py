@@ -23,6 +23,7 @@ COMPILING = {"pure": 7.0, "bordered": 20.0}  # about how many seconds each packa
 _HIGHS = 1e-9  # HiGHS's seconds on a network, roughly, for each row times each entry
 
 _spent: dict[str, float] = {}  # this process's copy of the accounts; infinite once compiled
+loaded: set[str] = set()  # the kernels that have run in this process
 
 
 def is_due(kernels: str, lp: LinearProgram, clock: Clock) -> bool:
@@ -46,6 +47,7 @@ def waiting(kernels: str) -> Iterator[None]:
 
 def compiled(kernels: str) -> None:
     """Note that these kernels have run, so that "auto" uses them from now on."""
+    loaded.add(kernels)
     if _balance(kernels) < math.inf:
         _record(kernels, math.inf)
 

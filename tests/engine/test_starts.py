@@ -8,6 +8,7 @@ from oracle import assert_agrees
 import netlab as nl
 from benchmarks import workloads
 from netlab.engine.bordered import driver, phases, sifting
+from netlab.engine.relaxation import Relaxation
 
 
 def shared(seed, capacity, nodes=40, goods=12):
@@ -212,3 +213,18 @@ def test_sifting_reaches_every_status_with_a_basis(status, width, monkeypatch):
     assert_agrees(lp, solution)
     if status == "optimal":
         assert nl.solve(lp, "highs", exact=False, start=solution).iterations == 0
+
+
+def test_growing_prices_prove_infeasibility_with_gains_too(monkeypatch):
+    arrays = workloads.side(512)
+    arrays["b_ub"] *= 0
+    arrays["bounds"][:512, 1] = 100
+    refute, proofs = Relaxation.refute, []
+
+    def watched(*arguments):
+        proofs.append(refute(*arguments))
+        return proofs[-1]
+
+    monkeypatch.setattr(Relaxation, "refute", watched)
+    lp, _ = solved(arrays, "infeasible")
+    assert proofs[-1] and nl.solve(lp, exact=True).status == "infeasible"

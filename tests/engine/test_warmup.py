@@ -90,3 +90,9 @@ def test_a_swallowed_ctrl_c_still_ends_the_compiling(request):
             signal.raise_signal(signal.SIGINT)
         fresh(1)
     assert not fresh.signatures and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_small_network_gets_the_kernels_once_they_are_loaded():
+    small, large = (nl.LinearProgram(**workloads.pure(nodes)) for nodes in (300, 1024))
+    methods = [nl.solve(lp).method for lp in (small, large, small)]
+    assert methods == ["highs", "network", "network"]

@@ -27,6 +27,7 @@ from .simplex import CAREFUL, TOLERANCE, Simplex, compile_kernels
 
 SMALL = 100  # rows; a problem with fewer starts from its slacks, not from an estimate
 HUGE = 500_000  # columns, from which the simplex method gets only the promising ones
+EARLY, LATE = 10, 50  # the first round for doubts; with gains, each costs a solve like this one
 ASTRAY = 1e-2  # an estimate's error from which there may be no optimum
 
 # Efforts for each column. A start that breaks many limits needs some tens of pivots for each, so
@@ -147,7 +148,7 @@ class _Run:
             with contextlib.suppress(_OutOfPatience):
                 return self.pivot(network, task, states, relaxed and A.shape[0] >= SMALL)
             self.meter.patience = self.meter.allowance = math.inf
-        x, y, error = estimate(network, task, self.meter, self.doubt)
+        x, y, error = estimate(network, task, self.meter, self.doubt, EARLY if start else LATE)
         if error <= ASTRAY and A.shape[1] >= max(HUGE, 4 * A.shape[0]):
             del network, task
             return sift(self.form, x, y, self.simplex)
@@ -184,8 +185,9 @@ class _Run:
         return conclude(simplex, found)
 
     def doubt(self, y: np.ndarray) -> None:
-        if self.refute and (proof := self.refute(self.form.prices(y))):
-            raise _Refuted(proof)
+        with contextlib.suppress(SolverError):
+            if self.refute and (proof := self.refute(self.form.prices(y))):
+                raise _Refuted(proof)
 
 
 def _without_optimum(simplex: Simplex, task: Task) -> Proven | None:

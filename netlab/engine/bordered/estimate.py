@@ -41,11 +41,12 @@ class Active(NamedTuple):
 
 
 def estimate(
-    network: Network, task: Task, tick: Callable, doubt: Callable | None = None
+    network: Network, task: Task, tick: Callable, doubt: Callable | None = None, look: int = 0
 ) -> tuple[np.ndarray, np.ndarray, float]:
     """Values of the variables; prices of the nodes, the ground and the side rows; their error.
 
-    While the error stays large, `doubt` is told now and then where the prices are heading.
+    While the error stays large, `doubt` is told where the prices are heading: in round `look`,
+    and then ever more rarely.
     """
     variables, ground = network.first_slack, network.ground
     low, high = (np.insert(limit[variables:], ground, 0) for limit in (task.lower, task.upper))
@@ -57,7 +58,7 @@ def estimate(
     drift = 0.6 * price  # how far prices have been moving, on average
     motion = np.full(len(y), drift)
     best, errors = (x.copy(), y.copy()), [1.0]
-    earlier, look = y.copy(), 10
+    earlier = y.copy()
     work = SWEEPS * (variables + len(active.terms) + 2000)
     for done in range(ROUNDS):
         radius = motion + 0.35 * drift
@@ -71,8 +72,8 @@ def estimate(
         errors.append(min(errors[-1], max(primal_error, dual_error)) if done else 1.0)
         if work < 0 or _is_enough(errors, pieces, terms):
             break
-        if done == look:
-            if doubt and errors[-1] > max(errors[done // 2] / 2, 1e-4):
+        if doubt and done == look:
+            if errors[-1] > max(errors[done // 2] / 2, 1e-4):
                 doubt(y - earlier)
             earlier, look = y.copy(), look * 3 // 2
         live = np.flatnonzero((active.degree > 0) | (miss != 0))

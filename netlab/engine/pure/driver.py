@@ -106,9 +106,9 @@ class _Program:
         )
 
     def _objective(self, counts: np.ndarray, x: Any) -> Any:
+        used = np.flatnonzero(counts[: self.columns] != 0)
         if not self.exact:
-            return (self.lp.c.floats * x).sum() + to_float(self.lp.constant)
-        used = np.flatnonzero(counts)
+            return (self.lp.c.floats[used] * x[used]).sum() + to_float(self.lp.constant)
         total = sum(map(mul, self.network.cost[used].tolist(), counts[used].tolist()))
         return self.lp.sign * total * self.price.size * self.amount.size + self.lp.constant
 

@@ -6,7 +6,7 @@ from netlab.engine.jit import kernel
 
 from .tree import AT_LOWER, AT_UPPER, IN_TREE, UNLIMITED, Arcs, Tree, inner, renumber
 
-MANY = 1.1  # suppliers for each sink, from which they too start on their shortest paths
+MANY = 4  # suppliers for each sink, from which they too start on their shortest paths
 _UNBALANCED = 0.45  # just under the half that random arcs leave when they form no cycle
 
 
