@@ -91,7 +91,8 @@ def _settle(
             answer = run(guess.basis, careful)
         except SolverError:  # it lost its way
             break
-        guess = replace(answer, iterations=guess.iterations + answer.iterations)
+        before = guess.iterations  # an unchanged answer keeps the report that it may have
+        guess = replace(answer, iterations=before + answer.iterations) if before else answer
         if guess.status == "stopped" and not guess.failure:
             return _stopped(problem, guess, exact)
         if guess.exact and (checked := certified(problem, guess)).report:

@@ -93,6 +93,8 @@ class Network:
         lp, block, border = self.lp, self.block, np.count_nonzero(~self.block)
         if start is not None or careful or not (border and worth_a_look(lp)):
             return bordered.solve(lp, block, start=start, clock=clock, careful=careful)
+        if proof := bordered.contradiction(lp):
+            return proof
         if self._is_unit:
             relaxation = Relaxation(lp, block, partial(_pure, start=None, clock=clock))
             if border <= _SAFE_ROWS or self._share <= _LIGHT:

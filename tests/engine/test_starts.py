@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from oracle import assert_agrees
+from oracle import assert_agrees, random_lp
 
 import netlab as nl
 from benchmarks import workloads
-from netlab.engine.bordered import driver, phases, sifting
+from netlab.engine import bordered
+from netlab.engine.bordered import contradiction, driver, phases, sifting
 from netlab.engine.relaxation import Relaxation
 
 
@@ -26,6 +27,11 @@ def shared(seed, capacity, nodes=40, goods=12):
     }
 
 
+@pytest.fixture
+def no_presolve(monkeypatch):
+    monkeypatch.setattr(bordered, "contradiction", lambda lp: None)
+
+
 def solved(arrays, status, **more):
     lp = nl.LinearProgram(**arrays, **more)
     solution = nl.solve(lp, exact=False)
@@ -36,6 +42,7 @@ def solved(arrays, status, **more):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(("capacity", "status"), [(30, "optimal"), (2, "infeasible")])
+@pytest.mark.usefixtures("no_presolve")
 def test_shared_capacities_are_settled_from_the_networks_optimum(
     seed, capacity, status, monkeypatch
 ):
@@ -72,6 +79,7 @@ def test_modules_of_any_size_are_paid_for(size):
 
 
 @pytest.mark.parametrize("room", [600, -1])
+@pytest.mark.usefixtures("no_presolve")
 def test_a_ray_is_looked_for_directly(room):
     arrays = workloads.side(512)
     arrays["c"], arrays["bounds"] = -arrays["c"], (0, None)
@@ -83,6 +91,7 @@ def test_a_ray_is_looked_for_directly(room):
 
 
 @pytest.mark.parametrize("seed", range(2))
+@pytest.mark.usefixtures("no_presolve")
 def test_prices_that_keep_growing_prove_infeasibility(seed, monkeypatch):
     monkeypatch.setattr(driver, "COVERED", 1e-9)
     monkeypatch.setattr(driver, "cross_over", None)
@@ -196,6 +205,7 @@ def test_penalties_that_dwarf_the_costs_do_not_stall_the_estimate(monkeypatch):
 
 @pytest.mark.parametrize("width", [0.2, 2])
 @pytest.mark.parametrize("status", ["optimal", "infeasible", "unbounded"])
+@pytest.mark.usefixtures("no_presolve")
 def test_sifting_reaches_every_status_with_a_basis(status, width, monkeypatch):
     for name, value in ("HUGE", 0), ("ASTRAY", np.inf), ("cross_over", None):
         monkeypatch.setattr(driver, name, value)
@@ -215,6 +225,7 @@ def test_sifting_reaches_every_status_with_a_basis(status, width, monkeypatch):
         assert nl.solve(lp, "highs", exact=False, start=solution).iterations == 0
 
 
+@pytest.mark.usefixtures("no_presolve")
 def test_growing_prices_prove_infeasibility_with_gains_too(monkeypatch):
     arrays = workloads.side(512)
     arrays["b_ub"] *= 0
@@ -228,3 +239,38 @@ def test_growing_prices_prove_infeasibility_with_gains_too(monkeypatch):
     monkeypatch.setattr(Relaxation, "refute", watched)
     lp, _ = solved(arrays, "infeasible")
     assert proofs[-1] and nl.solve(lp, exact=True).status == "infeasible"
+
+
+def test_implied_bounds_find_only_true_contradictions_and_all_of_the_plain_ones():
+    found = 0
+    for seed in range(400):
+        lp = random_lp(seed)
+        A, (low, high) = lp.A.floats.toarray(), (lp.lower.floats, lp.upper.floats)
+        with np.errstate(invalid="ignore"):
+            most = np.nansum(np.where(A > 0, A * high, A * low), axis=1)
+        if proof := contradiction(lp):
+            assert_agrees(lp, proof)
+            found += 1
+        assert proof or not (most < lp.row_lower.floats - 0.01).any()
+    assert found > 30
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("roads", [1, 3])
+def test_a_zone_that_overfills_its_roads_needs_no_pivot(roads, sign, monkeypatch):
+    """Over one road the goods add up to too much; over three, one good alone is too much."""
+    monkeypatch.setattr(bordered, "solve", None)
+    arrays = shared(0, 10**4)
+    zone = sp.block_diag([np.ones((1, roads))] * 12)
+    exits = sp.kron(sp.eye_array(12), np.eye(40, 1) @ np.ones((1, roads)))
+    loads = sp.hstack([0.5 * sp.eye_array(roads)] * 12)
+    A = sp.block_array(
+        [[arrays["A_eq"], exits], [None, -zone], [arrays["A_ub"], None], [None, loads]]
+    )
+    need = np.full(12, 2.0) if roads == 1 else 40 * np.eye(12)[0]
+    b = np.r_[arrays["b_eq"] + np.kron(need, np.eye(40)[0]), -need]
+    limits = np.r_[b, np.full(320 + roads, -np.inf)], np.r_[b, arrays["b_ub"], np.full(roads, 6)]
+    limits = limits if sign > 0 else (-limits[1], -limits[0])
+    lp = nl.LinearProgram.from_rows(np.ones(A.shape[1]), sign * A, *limits)
+    assert_agrees(lp, nl.solve(lp, exact=False))
+    assert nl.solve(lp, exact=True).status == "infeasible"

@@ -1,5 +1,6 @@
 """The simplex method for a generalized network bordered by side rows, compiled, in floats.
 
+presolve    infeasibility that shows in the bounds
 driver      which start to take, and when to give it up
 form        a LinearProgram in, a Solution out
 paths       a start from cheapest paths
@@ -13,5 +14,6 @@ network, sparse                     the arrays that they all share
 """
 
 from .driver import solve
+from .presolve import contradiction
 
-__all__ = ["solve"]
+__all__ = ["contradiction", "solve"]

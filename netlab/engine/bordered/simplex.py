@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from netlab.core.errors import SolverError
+from netlab.core.program import LinearProgram
 
 from . import dual, primal
 from .basis import border_matrix, btran, ftran, reprice, residuals, workspace
@@ -20,6 +21,7 @@ from .network import Network, Task, build
 from .paths import cheapest_paths
 from .pivots import PAUSED, RAY, SLICE, Point
 from .planting import admit, plant, release
+from .presolve import contradiction
 from .sparse import Lines, load, unload
 
 TOLERANCE = 1e-10  # relative to the terms of a value; the checker allows ten times as much
@@ -228,6 +230,7 @@ def compile_kernels() -> None:
     """Compile or load now what a run may not need at first, so that no later run has to wait."""
     A, none = sp.csr_array((1, 1)), np.zeros(0, int)
     simplex = Simplex(A, build(A, 1), lambda *_: None, TOLERANCE)
+    contradiction(LinearProgram([1]))
     cheapest_paths(simplex.network, Task(*np.ones((3, 2))))
     simplex.install(np.ones(2, bool))
     simplex._run(dual.iterate)
