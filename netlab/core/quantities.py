@@ -13,12 +13,12 @@ import numpy as np
 import scipy.sparse as sp
 from flint import fmpq, fmpz
 
-from .arrays import WHOLE
 from .matrix import Matrix
 from .numbers import LongFraction, from_fmpq, reduced, to_float, to_fraction
 from .vector import Vector, objects
 
 EPSILON = 2.0**-52  # twice the relative error of one rounding
+_HELD = 2.0**51  # sums of integers up to this size, and their differences, are not rounded
 
 
 def _bits(tops: np.ndarray) -> int:
@@ -180,7 +180,7 @@ class Sums:
         if mode == "bounded":  # a rounding for each term, and those of reading the decimals
             counts = A.heights if transposed else np.diff(A.indptr)
             self.share = (counts + 4) * (EPSILON / 2)
-            if A.data.whole and self.terms.max(initial=0) < WHOLE / 4:  # integers add up exactly
+            if A.data.whole and self.terms.max(initial=0) < _HELD:  # integers add up exactly
                 broken = v != np.rint(v)
                 self.broken = broken.any() and unsigned @ broken > 0
         if mode == "exact":
@@ -194,6 +194,6 @@ class Sums:
         error = np.abs(floats)
         error += self.terms
         error *= self.share
-        if data.whole and data.largest < WHOLE / 4:
+        if data.whole and data.largest < _HELD:
             error *= self.broken
         return self.values - floats, error

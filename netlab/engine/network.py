@@ -93,7 +93,7 @@ class Network:
         lp, block, border = self.lp, self.block, np.count_nonzero(~self.block)
         if start is not None or careful or not (border and worth_a_look(lp)):
             return bordered.solve(lp, block, start=start, clock=clock, careful=careful)
-        if proof := bordered.contradiction(lp):
+        if proof := bordered.contradiction(lp, self.exact):
             return proof
         if self._is_unit:
             relaxation = Relaxation(lp, block, partial(_pure, start=None, clock=clock))

@@ -29,7 +29,7 @@ def shared(seed, capacity, nodes=40, goods=12):
 
 @pytest.fixture
 def no_presolve(monkeypatch):
-    monkeypatch.setattr(bordered, "contradiction", lambda lp: None)
+    monkeypatch.setattr(bordered, "contradiction", lambda *_: None)
 
 
 def solved(arrays, status, **more):
@@ -263,7 +263,7 @@ def test_a_zone_that_overfills_its_roads_needs_no_pivot(roads, sign, monkeypatch
     arrays = shared(0, 10**4)
     zone = sp.block_diag([np.ones((1, roads))] * 12)
     exits = sp.kron(sp.eye_array(12), np.eye(40, 1) @ np.ones((1, roads)))
-    loads = sp.hstack([0.5 * sp.eye_array(roads)] * 12)
+    loads = sp.hstack([sp.eye_array(roads)] * 12)
     A = sp.block_array(
         [[arrays["A_eq"], exits], [None, -zone], [arrays["A_ub"], None], [None, loads]]
     )
@@ -272,5 +272,6 @@ def test_a_zone_that_overfills_its_roads_needs_no_pivot(roads, sign, monkeypatch
     limits = np.r_[b, np.full(320 + roads, -np.inf)], np.r_[b, arrays["b_ub"], np.full(roads, 6)]
     limits = limits if sign > 0 else (-limits[1], -limits[0])
     lp = nl.LinearProgram.from_rows(np.ones(A.shape[1]), sign * A, *limits)
-    assert_agrees(lp, nl.solve(lp, exact=False))
-    assert nl.solve(lp, exact=True).status == "infeasible"
+    for exact in False, True:
+        assert_agrees(lp, solution := nl.solve(lp, exact=exact))
+        assert solution.iterations == 0

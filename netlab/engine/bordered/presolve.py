@@ -6,14 +6,17 @@ A zone whose demands overfill its only road is such a case. It takes two passes 
 import numpy as np
 
 from netlab.core.program import LinearProgram
-from netlab.core.solution import Solution
+from netlab.core.solution import Basis, Solution, State
 from netlab.core.verify import certified
 
 from .sparse import Lines, entry, inner, lines
 
 
-def contradiction(lp: LinearProgram) -> Solution | None:
-    """A checked proof of infeasibility, if there is such a row."""
+def contradiction(lp: LinearProgram, exact: bool = False) -> Solution | None:
+    """A checked proof of infeasibility, if there is such a row; in whole numbers if `exact`.
+
+    Any other proof would have to be made exact from its basis, and this one has only the slacks.
+    """
     A, limits = lp.A.floats, np.array([-lp.row_lower.floats, lp.row_upper.floats])
     given = np.array([-lp.lower.floats, lp.upper.floats])
     implied, source = given.copy(), np.full(given.shape, -1, np.int32)
@@ -26,8 +29,10 @@ def contradiction(lp: LinearProgram) -> Solution | None:
     used = source[ends, A.indices[entries]]
     weights = -y[row] * A.data[entries] / A.data[used]
     np.add.at(y, np.searchsorted(A.indptr, used[used >= 0], "right") - 1, weights[used >= 0])
-    proof = certified(lp, Solution("infeasible", method="network", exact=False, certificate=y))
-    return proof if proof.report else None
+    basis = Basis(np.zeros(lp.shape[1], np.int8), np.full(lp.shape[0], State.BASIC, np.int8))
+    proof = Solution("infeasible", method="network", exact=False, certificate=y, basis=basis)
+    proof = certified(lp, proof)
+    return proof if proof.report and not (exact and (y % 1).any()) else None
 
 
 @entry
