@@ -149,7 +149,8 @@ class _Run:
                 return self.pivot(network, task, states, relaxed and A.shape[0] >= SMALL)
             self.meter.patience = self.meter.allowance = math.inf
         x, y, error = estimate(network, task, self.meter, self.doubt, EARLY if start else LATE)
-        if error <= ASTRAY and A.shape[1] >= max(HUGE, 4 * A.shape[0]):
+        few = A.shape[0] - network.ground < SMALL  # under many side rows, sifting takes many rounds
+        if error <= ASTRAY and few and A.shape[1] >= max(HUGE, 4 * A.shape[0]):
             del network, task
             return sift(self.form, x, y, self.simplex)
         simplex = self.simplex(A, network)

@@ -20,12 +20,8 @@ WIDTH = 2  # the first columns for each row
 
 def sift(form: Form, x: np.ndarray, y: np.ndarray, make: Callable[..., Simplex]) -> Answer:
     """Solve from rough values x and prices y. `make` takes a matrix and its network."""
-    A, nodes, (rows, variables), (cost, lower, upper) = (
-        form.A,
-        form.nodes,
-        form.A.shape,
-        form.variables,
-    )
+    A, nodes, (rows, variables) = form.A, form.nodes, form.A.shape
+    cost, lower, upper = form.variables
     states = np.zeros(variables + rows, np.int8)
     states[:variables][x == upper] = State.UPPER
 
@@ -33,7 +29,7 @@ def sift(form: Form, x: np.ndarray, y: np.ndarray, make: Callable[..., Simplex])
         """What it costs to move each variable off its bound."""
         d = cost - np.delete(y, nodes) @ A
         d[x == upper] *= -1
-        d[(lower < x) & (x < upper)], d[lower == upper] = -np.inf, np.inf
+        d[lower == upper] = np.inf
         return d
 
     def solve(kept: np.ndarray, first: bool) -> Answer:
@@ -48,10 +44,10 @@ def sift(form: Form, x: np.ndarray, y: np.ndarray, make: Callable[..., Simplex])
         states[columns] = found.states
         return found
 
-    kept = (losses := loss(cost, y)) <= np.quantile(
-        losses, WIDTH * rows / variables, method="lower"
-    )
-    del losses
+    kept = np.zeros(variables, bool)
+    count = int(WIDTH * rows)
+    kept[np.argpartition(loss(cost, y), count)[:count]] = True
+    kept |= (lower < x) & (x < upper)
     found = solve(kept, True)
     while found.status != "unbounded":
         wanted = ~kept & (loss(cost if found.status == "optimal" else 0.0, found.proof) < 0)
