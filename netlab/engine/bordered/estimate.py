@@ -73,7 +73,7 @@ def estimate(
         if work < 0 or _is_enough(errors, pieces, terms):
             break
         if doubt and done == look:
-            if errors[-1] > max(errors[done // 2] / 2, 1e-4):
+            if errors[-1] > max(errors[done // 2] / 2, 1e-4) and primal_error > dual_error:
                 doubt(y - earlier)
             earlier, look = y.copy(), look * 3 // 2
         live = np.flatnonzero((active.degree > 0) | (miss != 0))
