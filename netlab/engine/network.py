@@ -89,12 +89,14 @@ class Network:
         if self.block.all() and not careful and (found := _pure(self.lp, start, clock, self.exact)):
             return found
         from . import bordered
+        from .bordered.presolve import contradiction
 
         lp, block, border = self.lp, self.block, np.count_nonzero(~self.block)
-        if start is not None or careful or not (border and worth_a_look(lp)):
-            return bordered.solve(lp, block, start=start, clock=clock, careful=careful)
-        if proof := bordered.contradiction(lp, self.exact):
+        cold = start is None and not careful and worth_a_look(lp)
+        if cold and (proof := contradiction(lp, self.exact)):
             return proof
+        if not (cold and border):
+            return bordered.solve(lp, block, start=start, clock=clock, careful=careful)
         if self._is_unit:
             relaxation = Relaxation(lp, block, partial(_pure, start=None, clock=clock))
             if border <= _SAFE_ROWS or self._share <= _LIGHT:

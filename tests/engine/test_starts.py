@@ -8,7 +8,8 @@ from oracle import assert_agrees, random_lp
 import netlab as nl
 from benchmarks import workloads
 from netlab.engine import bordered
-from netlab.engine.bordered import contradiction, driver, phases, sifting
+from netlab.engine.bordered import driver, phases, presolve, sifting
+from netlab.engine.bordered.simplex import Simplex
 from netlab.engine.relaxation import Relaxation
 
 
@@ -29,7 +30,7 @@ def shared(seed, capacity, nodes=40, goods=12):
 
 @pytest.fixture
 def no_presolve(monkeypatch):
-    monkeypatch.setattr(bordered, "contradiction", lambda *_: None)
+    monkeypatch.setattr(presolve, "contradiction", lambda *_: None)
 
 
 def solved(arrays, status, **more):
@@ -248,7 +249,7 @@ def test_implied_bounds_find_only_true_contradictions_and_all_of_the_plain_ones(
         A, (low, high) = lp.A.floats.toarray(), (lp.lower.floats, lp.upper.floats)
         with np.errstate(invalid="ignore"):
             most = np.nansum(np.where(A > 0, A * high, A * low), axis=1)
-        if proof := contradiction(lp):
+        if proof := presolve.contradiction(lp):
             assert_agrees(lp, proof)
             found += 1
         assert proof or not (most < lp.row_lower.floats - 0.01).any()
@@ -275,3 +276,26 @@ def test_a_zone_that_overfills_its_roads_needs_no_pivot(roads, sign, monkeypatch
     for exact in False, True:
         assert_agrees(lp, solution := nl.solve(lp, exact=exact))
         assert solution.iterations == 0
+
+
+def test_a_demand_beyond_its_arcs_needs_no_pivot_without_side_rows_either(monkeypatch):
+    monkeypatch.setattr(bordered, "solve", None)
+    solved(workloads.gains(1024) | {"bounds": (0, 20)}, "infeasible")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_dual_method_goes_on_from_an_estimate_with_poor_prices(seed, monkeypatch):
+    estimate, run, attractive = driver.estimate, Simplex.run_primal, []
+
+    def misled(*arguments):
+        x, y, error = estimate(*arguments)
+        return 0 * x, np.random.default_rng(seed).normal(0, 1e4, len(y)), error
+
+    def watched(simplex):
+        attractive.append(len(simplex.attractive()))
+        return run(simplex)
+
+    monkeypatch.setattr(driver, "estimate", misled)
+    monkeypatch.setattr(Simplex, "run_primal", watched)
+    solved(workloads.gains(1024, seed), "optimal")
+    assert sum(attractive) < 20

@@ -14,6 +14,5 @@ network, sparse                     the arrays that they all share
 """
 
 from .driver import solve
-from .presolve import contradiction
 
-__all__ = ["contradiction", "solve"]
+__all__ = ["solve"]

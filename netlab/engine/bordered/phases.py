@@ -18,6 +18,7 @@ from .network import Task, typical
 from .simplex import Simplex
 
 PERTURBATIONS = (1e-7, 1e-9, 1e-11, 1e-13, 0, 0, 0, 0)  # relative, round by round
+FLIPS = 0.25  # attractive columns for each row, from which the dual method is the faster way on
 LETTINGS = 30  # times that the crossover lets go of rows
 WIDENINGS = 20  # after so many, a contradiction is left for the checker to judge
 
@@ -56,9 +57,10 @@ def conclude(simplex: Simplex, found: Proven) -> Answer:
 def optimize(simplex: Simplex, task: Task, rough: bool = False) -> Proven:
     """Solve the task from the present basis.
 
-    If `rough`, the point already has costs near the task's, and reduced costs to match.
+    If `rough`, the point already has costs near the task's, and reduced costs to match. If
+    they prove far off, the dual method gets a second turn under the true costs.
     """
-    point, ray, widenings = simplex.point, None, 0
+    point, ray, widenings, may_flip = simplex.point, None, 0, rough
     if not rough:
         _set_costs(simplex, task)
     _set_bounds(simplex, task)
@@ -80,6 +82,9 @@ def optimize(simplex: Simplex, task: Task, rough: bool = False) -> Proven:
             _set_costs(simplex, task)
         if not len(simplex.attractive()):
             return Proven("optimal", point.x, simplex.y)
+        if may_flip and _flipped(simplex):
+            may_flip = False
+            continue
         _perturb_bounds(simplex, size)
         rough, entering = False, simplex.run_primal()
         if entering is not None:
@@ -146,6 +151,18 @@ def _contradiction(simplex: Simplex, leaving: int) -> tuple[np.ndarray, np.ndarr
     simplex.tick(0)
     simplex.refresh_d()
     return farkas, leeway
+
+
+def _flipped(simplex: Simplex) -> bool:
+    """Send the attractive columns to their other bounds, if they are many and mostly have one."""
+    point, wrong = simplex.point, simplex.attractive()
+    other = np.where(point.d[wrong] < 0, point.upper[wrong], point.lower[wrong])
+    boxed = np.isfinite(other)
+    if np.count_nonzero(boxed) < max(FLIPS * simplex.A.shape[0], len(wrong) / 2):
+        return False
+    point.x[wrong[boxed]] = other[boxed]
+    simplex.refresh_x()
+    return True
 
 
 def _set_costs(simplex: Simplex, task: Task) -> None:
