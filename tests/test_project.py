@@ -31,10 +31,8 @@ def python(*arguments, cwd=ROOT):
 
 
 def test_the_conda_environment_is_in_step():
-    listed = [
-        d for d in yaml.safe_load(read("environment.yml"))["dependencies"] if isinstance(d, str)
-    ]
-    assert listed == [f"python{PROJECT['requires-python']}", *PROJECT["dependencies"], "pip"]
+    listed = yaml.safe_load(read("environment.yml"))["dependencies"]
+    assert listed == [f"python{PROJECT['requires-python']}", "pip", {"pip": ["--editable ."]}]
 
 
 def test_one_version_everywhere():
