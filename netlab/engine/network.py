@@ -93,7 +93,7 @@ class Network:
 
         lp, block, border = self.lp, self.block, np.count_nonzero(~self.block)
         cold = start is None and not careful and worth_a_look(lp)
-        if cold and (proof := contradiction(lp, self.exact)):
+        if cold and (proof := contradiction(lp, self.exact, bool(border))):
             return proof
         if not (cold and border):
             return bordered.solve(lp, block, start=start, clock=clock, careful=careful)
