@@ -1,13 +1,16 @@
+import math
+
 import pytest
 
-from netlab.engine import warmup
+from netlab.engine import network, warmup
 
 
 @pytest.fixture(autouse=True, scope="session")
-def compiling_is_free():
-    """So "auto" chooses the same method whatever the compile cache holds."""
+def time_is_free():
+    """So "auto" chooses the same method whatever the compile cache holds, on any machine."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(warmup, "COMPILING", dict.fromkeys(warmup.COMPILING, 0.0))
+        patch.setattr(network, "_TRIAL", math.inf)
         yield
 
 
