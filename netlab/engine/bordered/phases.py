@@ -80,9 +80,9 @@ def optimize(simplex: Simplex, task: Task, rough: bool = False) -> Proven:
             return Proven("unbounded", point.x, ray)
         if rough:
             _set_costs(simplex, task)
-        if not len(simplex.attractive()):
+        if not len(wrong := simplex.attractive()):
             return Proven("optimal", point.x, simplex.y)
-        if may_flip and _flipped(simplex):
+        if may_flip and _flipped(simplex, wrong):
             may_flip = False
             continue
         _perturb_bounds(simplex, size)
@@ -153,9 +153,9 @@ def _contradiction(simplex: Simplex, leaving: int) -> tuple[np.ndarray, np.ndarr
     return farkas, leeway
 
 
-def _flipped(simplex: Simplex) -> bool:
+def _flipped(simplex: Simplex, wrong: np.ndarray) -> bool:
     """Send the attractive columns to their other bounds, if they are many and mostly have one."""
-    point, wrong = simplex.point, simplex.attractive()
+    point = simplex.point
     other = np.where(point.d[wrong] < 0, point.upper[wrong], point.lower[wrong])
     boxed = np.isfinite(other)
     if np.count_nonzero(boxed) < max(FLIPS * simplex.A.shape[0], len(wrong) / 2):

@@ -16,7 +16,7 @@ def contradiction(lp: LinearProgram, exact: bool = False, narrow: bool = True) -
     """A checked proof of infeasibility, if there is such a row; in whole numbers if `exact`.
 
     Any other proof would have to be made exact from its basis, and this one has only the slacks.
-    Without `narrow` it goes by the given bounds alone, in a third of the time.
+    Without `narrow` it goes by the given bounds alone, and saves the first pass.
     """
     A, limits = lp.A.floats, np.array([-lp.row_lower.floats, lp.row_upper.floats])
     given = np.array([-lp.lower.floats, lp.upper.floats])
