@@ -12,6 +12,7 @@ import netlab as nl
 from benchmarks import workloads
 from netlab.core.solution import Basis
 from netlab.engine import highs
+from netlab.engine.polish import polished
 
 COUNT = int(os.environ.get("NETLAB_INSTANCES", "600")) // 30
 KINDS = ["huge bounds", "nearly unit", "slight shortage", "big M", "wide costs", "scaled", "tiny"]
@@ -119,3 +120,12 @@ def test_a_near_tie_and_decimal_supplies_are_settled_in_floats():
     start = replace(start, basis=Basis(columns, np.array([1, 0, 0, 0, 0, 1], np.int8)))
     solution = nl.solve(lp, "network", exact=False, start=start, block=range(1, 6))
     assert (solution.x[0], solution.x[3], solution.message) == (0, pytest.approx(4000.1), "")
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant < 63, reason="long doubles are plain doubles")
+def test_polishing_reads_supplies_as_decimals():
+    """Read in binary, the two demands would leave about 1e-12 of the supply for the last column."""
+    A = [[1, 1, 1], [-1, 0, 0], [0, -1, 0]]
+    lp = nl.LinearProgram([1, 1, 1], A_eq=A, b_eq=[12173.8, -4000.2, -8173.59])
+    x = polished(lp, nl.solve(lp, "highs", exact=False)).x
+    assert x[2] == pytest.approx(0.01, rel=0, abs=1e-14)

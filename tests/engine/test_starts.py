@@ -164,6 +164,16 @@ def test_cheapest_paths_survive_cycles_that_earn(seed):
     assert_agrees(lp, nl.solve(lp, "network", exact=False))
 
 
+@pytest.mark.parametrize(("upper", "status"), [(5, "optimal"), (None, "unbounded")])
+def test_cheapest_paths_give_up_on_a_cycle_whose_prices_never_settle(upper, status):
+    """The first two arcs earn 1 for each round and lose nothing; the last two lead out."""
+    A = [[1, -1, 1, 0], [-1, 1, 0, 0], [0, 0, -0.5, 1]]
+    lp = nl.LinearProgram([-2, 1, 1, 1], A_eq=A, b_eq=[1, 1, 0], bounds=(0, upper))
+    solution = nl.solve(lp, "network", exact=False)
+    assert solution.status == status
+    assert_agrees(lp, solution)
+
+
 def test_the_crossover_keeps_a_point_inside_the_optimal_face_feasible(monkeypatch):
     monkeypatch.setattr(driver, "COVERED", 1e-9)
     _, solution = solved(shared(3, 40, nodes=60, goods=30), "optimal")
